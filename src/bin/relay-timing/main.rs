@@ -1,0 +1,5 @@
+//! The `relay-timing` command.
+
+mod output;
+
+fn main() {}

@@ -1,0 +1,1 @@
+//! What a cascade can carry when its blocks are long.

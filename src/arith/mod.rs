@@ -1,0 +1,16 @@
+//! Big-integer arithmetic on slices of 64-bit limbs, lowest first, that does not allocate once
+//! its buffers have grown. `num-bigint` does the work that happens once per code.
+
+mod binomial;
+mod divisor;
+mod limbs;
+mod natural;
+mod product;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use binomial::binomial;
+pub(crate) use divisor::{Divisor, LimbDivisor};
+pub(crate) use limbs::{add, assign, bit_len, compare, high, sub, to_biguint, trim, wide};
+pub(crate) use natural::Natural;
+pub(crate) use product::{Workspace, multiply_add};

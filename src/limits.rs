@@ -1,0 +1,40 @@
+//! The largest inputs that the crate accepts. Anything larger is refused before it is stored.
+
+/// Most symbols in an alphabet: a slot, silence included, fits a byte.
+pub const MAX_Q: u32 = 255;
+
+/// Most slots in a block.
+pub const MAX_BLOCK: usize = 65_536;
+
+/// Most slots in a block of the blind scheme, whose work grows with the cube of the block.
+pub const MAX_BLIND_BLOCK: usize = 4_096;
+
+/// Most relays in a cascade.
+pub const MAX_RELAYS: usize = 1_000;
+
+/// Most nodes in a tree.
+pub const MAX_TREE_NODES: usize = 4_096;
+
+/// Most payload bytes in a frame.
+pub const MAX_FRAME: usize = 16 << 20;
+
+/// Most bytes in a line of slot text.
+pub const MAX_LINE: usize = 1 << 20;
+
+/// Most bytes in a code file.
+pub const MAX_CODE_FILE: usize = 4 << 20;
+
+/// Most decimal digits in an index or a number of messages: 256^65,536 has 157,827.
+pub const MAX_INDEX_DIGITS: usize = 160_000;
+
+/// Most slots in all the tables and idle patterns of a code together.
+pub const MAX_TABLE_SLOTS: usize = 1 << 18;
+
+/// Most slots in all the words of a codebook that is listed or checked whole.
+pub const MAX_LISTED_SLOTS: usize = 1 << 24;
+
+/// Bytes that a code spends on numbering tables unless it is told otherwise.
+pub const DEFAULT_TABLE_BUDGET: usize = 16 << 20;
+
+/// Most bytes that the nodes of a simulation may need together.
+pub const MAX_SIMULATION_MEMORY: usize = 1 << 30;

@@ -1,0 +1,171 @@
+//! Slots, patterns and words, their text and byte forms, and the half-duplex channel rule.
+
+pub(crate) mod mask;
+mod pattern;
+mod slot;
+pub(crate) mod text;
+
+use alloc::string::String;
+use alloc::vec;
+use alloc::vec::Vec;
+use core::fmt;
+use core::ops::{Deref, DerefMut};
+
+pub use pattern::Pattern;
+pub use slot::{Alphabet, Slot};
+
+use crate::error::{Error, Result};
+
+/// The slots that one node sends, or hears, in one block.
+///
+/// A word is an owned `[Slot]`; everything that takes a word takes a slice, so your own buffers
+/// serve as well.
+///
+/// ```
+/// use relay_timing::{Alphabet, Word};
+///
+/// let word = Word::parse("N01N", Alphabet::BINARY)?;
+/// assert_eq!(word.pattern().slots().collect::<Vec<_>>(), [1, 2]);
+/// assert_eq!(word.to_string(), "N01N");
+/// # Ok::<(), relay_timing::Error>(())
+/// ```
+#[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Word(Vec<Slot>);
+
+impl Word {
+    /// The word of an idle node.
+    #[must_use]
+    pub fn silent(len: usize) -> Self {
+        Self(vec![Slot::SILENT; len])
+    }
+
+    /// Reads one line of slot text: `N` for silence, a character per slot up to q = 10, and
+    /// separated numbers above that.
+    ///
+    /// # Errors
+    /// [`Error::WrongSymbol`] for a symbol outside the alphabet, [`Error::Syntax`] for a
+    /// character that is no slot.
+    pub fn parse(text: &str, alphabet: Alphabet) -> Result<Self> {
+        let mut slots = Vec::new();
+        text::parse(text.trim().as_bytes(), alphabet, &mut slots)?;
+        Ok(Self(slots))
+    }
+
+    /// The slot text that [`parse`](Self::parse) reads back with the same alphabet. `Display`
+    /// knows no alphabet, and separates the slots only if a symbol has two digits.
+    #[must_use]
+    pub fn to_text(&self, alphabet: Alphabet) -> String {
+        let mut bytes = Vec::new();
+        text::write(self, alphabet, &mut bytes);
+        bytes.into_iter().map(char::from).collect()
+    }
+
+    /// The slots in which the word sends.
+    #[must_use]
+    pub fn pattern(&self) -> Pattern {
+        Pattern::of(self)
+    }
+
+    /// The number of slots in which the word sends.
+    #[must_use]
+    pub fn weight(&self) -> usize {
+        self.iter().filter(|slot| !slot.is_silent()).count()
+    }
+
+    /// Whether the word sends in no slot.
+    #[must_use]
+    pub fn is_silent(&self) -> bool {
+        Slot::all_silent(self)
+    }
+}
+
+/// The half-duplex channel rule: a silent node hears its predecessor, and a node that sends
+/// hears only itself.
+///
+/// Writes what the node hears into `heard`, and returns the number of collisions: transmissions
+/// of the predecessor that are lost because the node sends too.
+///
+/// ```
+/// use relay_timing::{Alphabet, Word, channel};
+///
+/// let word = |text| Word::parse(text, Alphabet::BINARY);
+/// let mut heard = Word::silent(4);
+/// let collisions = channel(&word("00N0")?, &word("1NNN")?, &mut heard)?;
+/// assert_eq!((heard, collisions), (word("10N0")?, 1));
+/// # Ok::<(), relay_timing::Error>(())
+/// ```
+///
+/// # Errors
+/// [`Error::WrongLength`] unless all three have one length.
+pub fn channel(predecessor: &[Slot], own: &[Slot], heard: &mut [Slot]) -> Result<usize> {
+    Error::check_length(own.len(), predecessor.len())?;
+    Error::check_length(heard.len(), predecessor.len())?;
+    let mut collisions = 0;
+    // A byte counts the collisions of a short run, so that the loop works on whole vectors.
+    let runs = predecessor.chunks(128).zip(own.chunks(128));
+    for ((predecessor, own), heard) in runs.zip(heard.chunks_mut(128)) {
+        let mut lost = 0u8;
+        for ((&arriving, &own), heard) in predecessor.iter().zip(own).zip(heard) {
+            *heard = if own.is_silent() { arriving } else { own };
+            lost += u8::from(!own.is_silent() & !arriving.is_silent());
+        }
+        collisions += usize::from(lost);
+    }
+    Ok(collisions)
+}
+
+impl Deref for Word {
+    type Target = [Slot];
+
+    fn deref(&self) -> &[Slot] {
+        &self.0
+    }
+}
+
+impl DerefMut for Word {
+    fn deref_mut(&mut self) -> &mut [Slot] {
+        &mut self.0
+    }
+}
+
+impl AsRef<[Slot]> for Word {
+    fn as_ref(&self) -> &[Slot] {
+        self
+    }
+}
+
+impl From<Vec<Slot>> for Word {
+    fn from(slots: Vec<Slot>) -> Self {
+        Self(slots)
+    }
+}
+
+impl From<&[Slot]> for Word {
+    fn from(slots: &[Slot]) -> Self {
+        Self(slots.to_vec())
+    }
+}
+
+impl From<Word> for Vec<Slot> {
+    fn from(word: Word) -> Self {
+        word.0
+    }
+}
+
+impl FromIterator<Slot> for Word {
+    fn from_iter<I: IntoIterator<Item = Slot>>(slots: I) -> Self {
+        Self(slots.into_iter().collect())
+    }
+}
+
+impl fmt::Display for Word {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&self.to_text(Alphabet::least_for(self)))
+    }
+}
+
+impl fmt::Debug for Word {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Word({self})")
+    }
+}

@@ -1,0 +1,102 @@
+//! Questions that have no answer.
+
+use crate::NodeId;
+
+/// Why a capacity or a region cannot be computed.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The alphabet is empty.
+    #[error("q is 0, but a node needs at least 1 symbol")]
+    NoSymbols,
+
+    /// The cascade is longer than [`Cascade::MAX_RELAYS`](super::Cascade::MAX_RELAYS).
+    #[error("{relays} relays are too many: the limit is {max}")]
+    #[non_exhaustive]
+    TooManyRelays {
+        /// The number given.
+        relays: usize,
+        /// The largest number allowed.
+        max: usize,
+    },
+
+    /// The node is the source, the sink or outside the cascade.
+    #[error("node {node} is not a relay: {}", describe_relays(*.relays))]
+    #[non_exhaustive]
+    NotARelay {
+        /// The node given.
+        node: NodeId,
+        /// The number of relays in the cascade.
+        relays: usize,
+    },
+
+    /// A rate is negative, infinite or not a number.
+    #[error("the rate of node {node} is {rate}, but must be a finite number, at least 0")]
+    #[non_exhaustive]
+    InvalidRate {
+        /// The node whose rate it is.
+        node: NodeId,
+        /// The rate given.
+        rate: f64,
+    },
+
+    /// There are more rates than nodes that send.
+    #[error("{rates} rates are too many: the limit is {max}, for the source and each relay")]
+    #[non_exhaustive]
+    TooManyRates {
+        /// The number of rates given.
+        rates: usize,
+        /// The number of nodes that send.
+        max: usize,
+    },
+
+    /// A symbol is outside the alphabet.
+    #[error("there is no symbol {symbol}: symbols must be less than q = {q}")]
+    #[non_exhaustive]
+    NoSuchSymbol {
+        /// The symbol given.
+        symbol: u32,
+        /// The number of symbols.
+        q: u32,
+    },
+
+    /// The blind scheme does not serve this relay or this alphabet.
+    #[error(
+        "the blind scheme needs relay 1 as the second source and a prime q + 1, \
+         but has relay {relay} and q = {q}"
+    )]
+    #[non_exhaustive]
+    BlindDoesNotApply {
+        /// The relay given.
+        relay: NodeId,
+        /// The number of symbols.
+        q: u32,
+    },
+
+    /// A curve cannot have this many points.
+    #[error("a curve has 2 to {max} points, not {points}")]
+    #[non_exhaustive]
+    PointsOutOfRange {
+        /// The number given.
+        points: usize,
+        /// The largest number allowed.
+        max: usize,
+    },
+}
+
+fn describe_relays(relays: usize) -> alloc::string::String {
+    match relays {
+        0 => "the cascade has none".into(),
+        1 => "the only relay is node 1".into(),
+        _ => alloc::format!("the relays are nodes 1 to {relays}"),
+    }
+}
+
+/// Refuses a rate that is negative, infinite or not a number.
+pub(super) fn check_rate(node: NodeId, rate: f64) -> Result<(), Error> {
+    if rate.is_finite() && rate >= 0.0 {
+        Ok(())
+    } else {
+        Err(Error::InvalidRate { node, rate })
+    }
+}

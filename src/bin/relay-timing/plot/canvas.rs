@@ -1,0 +1,122 @@
+//! What all pictures share: the file, the type and the colours.
+
+use std::fs;
+use std::path::Path;
+
+use anyhow::{Context, Result};
+use plotters::coord::Shift;
+use plotters::element::DashedPathElement;
+use plotters::prelude::*;
+use plotters::style::text_anchor::{HPos, Pos, VPos};
+
+pub type Canvas<'a> = DrawingArea<SVGBackend<'a>, Shift>;
+
+pub const INK: RGBColor = RGBColor(34, 34, 34);
+pub const GREY: RGBColor = RGBColor(120, 120, 120);
+pub const FAINT: RGBColor = RGBColor(232, 232, 232);
+
+/// Dark enough for white text, and far enough apart for readers who confuse red and green.
+pub const PALETTE: [RGBColor; 8] = [
+    RGBColor(0, 104, 170),
+    RGBColor(205, 90, 0),
+    RGBColor(0, 140, 105),
+    RGBColor(175, 85, 145),
+    RGBColor(150, 120, 0),
+    RGBColor(85, 60, 160),
+    RGBColor(60, 150, 200),
+    RGBColor(110, 65, 40),
+];
+
+pub fn font(size: u32) -> TextStyle<'static> {
+    ("sans-serif", size).into_font().color(&INK)
+}
+
+/// Lets `draw` fill a white canvas of `size` pixels, and writes it to `path`.
+///
+/// The picture is finished in memory, so a failure to draw leaves an existing file as it was.
+pub fn save(path: &Path, size: (u32, u32), draw: impl FnOnce(&Canvas) -> Result<()>) -> Result<()> {
+    let mut svg = String::new();
+    {
+        let canvas = SVGBackend::with_string(&mut svg, size).into_drawing_area();
+        canvas.fill(&WHITE)?;
+        draw(&canvas)?;
+        canvas.present()?;
+    }
+    fs::write(path, svg).with_context(|| format!("cannot write {}", path.display()))
+}
+
+/// How a curve is drawn.
+#[derive(Clone, Copy)]
+pub struct Pen {
+    style: ShapeStyle,
+    /// The lengths of a dash and of a gap, in pixels.
+    dashes: Option<(u32, u32)>,
+}
+
+impl Pen {
+    pub fn solid(colour: RGBColor, width: u32) -> Self {
+        Self {
+            style: colour.stroke_width(width),
+            dashes: None,
+        }
+    }
+
+    pub fn dashed(colour: RGBColor) -> Self {
+        Self {
+            dashes: Some((9, 6)),
+            ..Self::solid(colour, 2)
+        }
+    }
+
+    pub fn dotted(colour: RGBColor) -> Self {
+        Self {
+            dashes: Some((3, 4)),
+            ..Self::solid(colour, 2)
+        }
+    }
+
+    /// Draws a line through `points`, which are pixels of the canvas.
+    pub fn draw(self, canvas: &Canvas, points: impl IntoIterator<Item = (i32, i32)>) -> Result<()> {
+        let points: Vec<_> = points.into_iter().collect();
+        match self.dashes {
+            None => canvas.draw(&PathElement::new(points, self.style))?,
+            Some((dash, gap)) => {
+                canvas.draw(&DashedPathElement::new(points, dash, gap, self.style))?
+            }
+        }
+        Ok(())
+    }
+}
+
+/// A column of keys beside a chart, where it can hide no curve.
+pub struct Legend<'a, 'b> {
+    canvas: &'a Canvas<'b>,
+    next: (i32, i32),
+}
+
+impl<'a, 'b> Legend<'a, 'b> {
+    /// The pixels that a chart leaves free on its right.
+    pub const WIDTH: u32 = 220;
+
+    pub fn new(canvas: &'a Canvas<'b>) -> Self {
+        let left = canvas.dim_in_pixel().0 - Self::WIDTH + 20;
+        Self {
+            canvas,
+            next: (left as i32, 64),
+        }
+    }
+
+    pub fn line(&mut self, pen: Pen, name: &str) -> Result<()> {
+        let (x, y) = self.entry(name)?;
+        pen.draw(self.canvas, [(x - 13, y), (x + 13, y)])
+    }
+
+    /// Writes `name`, and returns the middle of the space for its key.
+    pub fn entry(&mut self, name: &str) -> Result<(i32, i32)> {
+        let (x, y) = self.next;
+        let style = font(16).pos(Pos::new(HPos::Left, VPos::Center));
+        self.canvas.draw_text(name, &style, (x + 34, y))?;
+        self.next.1 += 24;
+        Ok((x + 13, y))
+    }
+}

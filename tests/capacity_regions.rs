@@ -143,6 +143,14 @@ fn only_the_code_needs_symbols_for_data_that_it_forwards() {
 }
 
 #[test]
+fn a_relay_that_fills_its_slots_with_symbols_has_few_patterns_left() {
+    // Both relays send in 0.49 of the slots, so relay 1's pattern carries 0.51·H(49/51) = 0.1217.
+    let cascade = Cascade::new(2, 2).unwrap();
+    let admits = |source| cascade.admits(Conditions::Timing, &[source, 0.49]).unwrap();
+    assert!(admits(0.1217) && !admits(0.1218));
+}
+
+#[test]
 fn the_first_node_with_data_is_the_source() {
     let cascade = Cascade::new(2, 4).unwrap();
     for conditions in [Conditions::CutSet, Conditions::Theorem, Conditions::Timing] {

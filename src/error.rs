@@ -27,7 +27,7 @@ pub enum Error {
         min: u64,
         max: u64,
     },
-    /// A share of capacity is not above 0 and below 1, or no block is long enough for it.
+    /// No block is long enough for the messages or the fraction of capacity that is wanted.
     #[error("no block of up to {max_block} slots reaches {wanted}")]
     Unreachable { wanted: String, max_block: usize },
     /// The block is too short to give the source one bit.
@@ -83,8 +83,8 @@ pub enum Error {
     /// A message at or above the size of its message set.
     #[error("message {} is out of range: it must be below {}", Short(.message), Short(.count))]
     MessageOutOfRange { message: BigUint, count: BigUint },
-    /// An idle block where a number is needed.
-    #[error("the block is idle, so it has no bits")]
+    /// An idle message where a number is needed.
+    #[error("the message is idle, but a number is needed")]
     Idle,
     /// A buffer that is too short for what must go into it.
     #[error("the buffer holds {len} {unit}, but {needed} are needed")]
@@ -162,9 +162,9 @@ pub enum Error {
     /// Bytes of a stream that did not arrive.
     #[error("{0}")]
     Lost(Gap),
-    /// Good frames after the end of a stream: two streams were joined.
-    #[error("more frames of node {node} follow the end of its stream, and are not delivered")]
-    FramesAfterEnd { node: NodeId },
+    /// A good frame that belongs before bytes already delivered, or after the stream's end.
+    #[error("frames of node {node} are out of place and not delivered; were two streams joined?")]
+    OutOfPlace { node: NodeId },
 }
 
 impl Error {

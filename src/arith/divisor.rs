@@ -92,10 +92,6 @@ impl Divisor {
         &self.value
     }
 
-    pub(crate) fn is_one(&self) -> bool {
-        self.exponent == Some(0)
-    }
-
     /// The quotient and the remainder of `number`.
     #[inline]
     pub(crate) fn split<'w>(

@@ -11,6 +11,6 @@ mod tests;
 
 pub(crate) use binomial::binomial;
 pub(crate) use divisor::{Divisor, LimbDivisor};
-pub(crate) use limbs::{add, assign, bit_len, compare, high, sub, to_biguint, trim, wide};
+pub(crate) use limbs::{add, assign, bit_len, compare, high, sub, to_biguint, wide};
 pub(crate) use natural::Natural;
 pub(crate) use product::{Workspace, multiply_add};

@@ -20,10 +20,6 @@ impl Natural {
         Self(Vec::with_capacity(bits / 64 + 3))
     }
 
-    pub(crate) fn is_zero(&self) -> bool {
-        self.0.is_empty()
-    }
-
     pub(crate) fn to_biguint(&self) -> BigUint {
         to_biguint(self)
     }

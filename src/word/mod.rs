@@ -169,3 +169,9 @@ impl fmt::Debug for Word {
         write!(f, "Word({self})")
     }
 }
+
+/// Whether slots in their byte form send twice in a row.
+pub(crate) fn has_neighbours(bytes: &[u8]) -> bool {
+    let pairs = bytes.iter().zip(bytes.get(1..).unwrap_or_default());
+    pairs.fold(0, |both, (&a, &b)| both | a.min(b)) != 0
+}

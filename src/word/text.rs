@@ -91,9 +91,12 @@ fn other_separator(text: &[u8]) -> Result<usize> {
         Some(other) if !other.is_control() => Err(Error::Syntax(format!(
             "{other:?} is not a slot: slots are N and the symbols from 0"
         ))),
-        _ => Err(Error::Syntax(format!(
-            "byte {:#04x} is not slot text; is the input in the u8 format?",
-            text[0]
-        ))),
+        _ => Err(not_text(text[0])),
     }
+}
+
+pub(crate) fn not_text(byte: u8) -> Error {
+    Error::Syntax(format!(
+        "byte {byte:#04x} is not slot text; is the input in the u8 format?"
+    ))
 }

@@ -1,0 +1,202 @@
+//! The blind source's codebook: a systematic linear code over GF(q + 1), with silence as 0.
+//!
+//! The first `k` slots hold the digits of `1 + message`, and each later slot a pseudo-random
+//! combination of them. Relay 1's own transmissions erase slots at places that it knows; it solves
+//! for the erased digits from the combinations that it heard.
+
+use alloc::vec::Vec;
+
+use num_bigint::BigUint;
+
+use super::elimination::Matrix;
+use super::{Book, Heard, Load, Scratch, SourceBook};
+use crate::Alphabet;
+use crate::cpu::{self, SLACK};
+use crate::error::{Error, Result};
+use crate::random::SplitMix64;
+use crate::word::mask;
+
+/// Relay 1 listens in at least this many slots more than the message has digits. With two, a
+/// pattern leaves the word open with probability 0.23 over GF(2), and less over larger fields.
+pub(crate) const UNHEARD_MARGIN: usize = 2;
+
+#[derive(Debug)]
+pub(crate) struct LinearBook {
+    alphabet: Alphabet,
+    slots: usize,
+    digits: SourceBook,
+    /// The `k` coefficients of each slot after the first `k`.
+    coefficients: Vec<u8>,
+}
+
+/// The buffers for solving.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Equations {
+    matrix: Matrix,
+    /// The word with its erased slots silent.
+    known: Vec<u8>,
+    erased: Vec<u64>,
+}
+
+impl LinearBook {
+    pub(in crate::code) fn new(alphabet: Alphabet, slots: usize, digits: usize) -> Self {
+        let mut random = SplitMix64::new(0);
+        let coefficient = |_| (random.next() % u64::from(alphabet.letters())) as u8;
+        Self {
+            alphabet,
+            slots,
+            digits: SourceBook::new(alphabet, digits, &1u8.into()),
+            coefficients: (0..digits * (slots - digits)).map(coefficient).collect(),
+        }
+    }
+
+    /// Each slot after the digits, with its coefficients.
+    fn combinations(&self) -> impl Iterator<Item = (usize, &[u8])> {
+        let digits = self.digits.slots();
+        (digits..).zip(self.coefficients.chunks_exact(digits))
+    }
+
+    fn combine(&self, coefficients: &[u8], digits: &[u8]) -> u32 {
+        let sum = cpu::tuned(
+            #[inline(always)]
+            || {
+                let products = coefficients.iter().zip(digits);
+                products.fold(0u32, |sum, (&a, &b)| {
+                    sum.wrapping_add(u32::from(a) * u32::from(b))
+                })
+            },
+        );
+        sum % self.alphabet.letters()
+    }
+
+    /// Sets up one equation for each combination in a listening slot, in the erased digits alone,
+    /// and eliminates. Says whether that leaves one solution.
+    fn eliminate(&self, listening: &[u64], heard: Option<&[u8]>, scratch: &mut Scratch) -> bool {
+        let (digits, field) = (self.digits.slots(), self.alphabet.letters());
+        let (Equations { matrix, erased, .. }, row) =
+            (&mut scratch.equations, &mut scratch.letters);
+        erased.clear();
+        erased.extend_from_slice(&listening[..mask::limbs(digits)]);
+        mask::invert(erased, digits);
+        let unknowns = mask::weight(erased);
+        matrix.start(field, unknowns, [self.slots - digits, digits]);
+        for (slot, coefficients) in self.combinations() {
+            if mask::contains(listening, slot) {
+                cpu::gather(coefficients, erased, row);
+                row[unknowns] = heard.map_or(0, |known| {
+                    ((u32::from(known[slot]) + field - self.combine(coefficients, known)) % field)
+                        as u8
+                });
+                matrix.push(&row[..=unknowns]);
+            }
+        }
+        matrix.eliminate()
+    }
+
+    /// Whether the listening slots determine every word.
+    pub(crate) fn is_determined(&self, listening: &[u64], scratch: &mut Scratch) -> bool {
+        self.eliminate(listening, None, scratch)
+    }
+}
+
+impl Book for LinearBook {
+    fn slots(&self) -> usize {
+        self.slots
+    }
+
+    fn words(&self) -> BigUint {
+        self.digits.words()
+    }
+
+    fn spell(&self, message: &[u64], _: &[u64], pattern: &mut [u64], scratch: &mut Scratch) {
+        self.pattern(message, pattern, scratch);
+        self.digits.write_letters(message, &[], scratch);
+        for (slot, coefficients) in self.combinations() {
+            scratch.letters[slot] = self.combine(coefficients, &scratch.letters) as u8;
+        }
+    }
+
+    fn read(
+        &self,
+        heard: &[u8],
+        listening: &[u64],
+        load: &mut Load,
+        scratch: &mut Scratch,
+    ) -> Result<Heard> {
+        let Some(letters) = scratch.listen(heard, listening) else {
+            return Ok(Heard::Idle);
+        };
+        self.alphabet.check(letters)?;
+        let mut known = core::mem::take(&mut scratch.equations.known);
+        known.resize(2 * self.slots + SLACK, 0);
+        let (word, solution) = known.split_at_mut(self.slots);
+        cpu::scatter(&scratch.letters, listening, word);
+        let solved = self.eliminate(listening, Some(word), scratch);
+        if solved {
+            let digits = &mut scratch.letters[..self.digits.slots()];
+            scratch.equations.matrix.solve(solution);
+            cpu::scatter(solution, &scratch.equations.erased, digits);
+            digits
+                .iter_mut()
+                .zip(word)
+                .for_each(|(digit, known)| *digit |= *known);
+            self.digits.read_letters(load, scratch);
+        }
+        scratch.equations.known = known;
+        solved.then_some(Heard::Message).ok_or(Error::NotInCodebook)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use alloc::vec;
+
+    use super::*;
+
+    /// The share of `tries` random sets of `digits + 2` slots that leave a word open.
+    fn failure_rate(q: u32, slots: usize, digits: usize, tries: u32) -> f64 {
+        let book = LinearBook::new(Alphabet::new(q).unwrap(), slots, digits);
+        let (mut scratch, mut random) = (Scratch::new(slots, 8 * slots), SplitMix64::new(7));
+        let fails = |_: &u32| {
+            let mut listening = vec![0; mask::limbs(slots)];
+            while mask::weight(&listening) < digits + UNHEARD_MARGIN {
+                mask::insert(&mut listening, random.next() as usize % slots);
+            }
+            !book.is_determined(&listening, &mut scratch)
+        };
+        (0..tries).filter(fails).count() as f64 / f64::from(tries)
+    }
+
+    #[test]
+    fn a_try_fails_as_often_as_with_a_random_matrix() {
+        // 1 − Π (1 − p^−i) over i from 3 on.
+        for (q, expected) in [(1, 0.230), (2, 0.055), (4, 0.010)] {
+            let rate = failure_rate(q, 128, 60, 4000);
+            assert!((rate - expected).abs() < 0.02, "q = {q}: {rate}");
+        }
+    }
+
+    /// Below one half per try, 64 seeds all fail with probability below 2^−64.
+    #[test]
+    #[ignore = "a measurement of some minutes; run it with --release --nocapture"]
+    fn no_length_fails_half_of_its_tries() {
+        for q in [1, 2, 4] {
+            let mut worst = (0.0, 0, 0);
+            for slots in (SHORTEST..=128).chain([256, 1024]) {
+                for digits in (1..slots - UNHEARD_MARGIN).step_by(slots.div_ceil(128).pow(2)) {
+                    let rate = failure_rate(q, slots, digits, 1000);
+                    if rate > worst.0 {
+                        worst = (rate, slots, digits);
+                    }
+                }
+            }
+            let typical = failure_rate(q, 1024, 400, 10_000);
+            std::println!(
+                "q = {q}: {typical} at 1,024 slots; worst (rate, slots, digits) {worst:?}"
+            );
+            assert!(worst.0 < 0.5);
+        }
+    }
+
+    const SHORTEST: usize = 8;
+}

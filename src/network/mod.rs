@@ -1,0 +1,192 @@
+//! Whole networks in one process: the real nodes, joined by the channel rule.
+//!
+//! A [`Network`] is a cascade, a tree or the butterfly. A [`Simulation`] feeds its sources, runs it
+//! block by block in memory that does not grow with the data, and compares what arrives.
+//!
+//! ```
+//! use relay_timing::network::{Network, Simulation};
+//! use relay_timing::{Code, NodeId};
+//!
+//! let network = Network::cascade(&Code::builder().build()?);
+//! let data = vec![7; 500_000];
+//! let report = Simulation::new(&network).input(NodeId(0), &data[..]).run()?;
+//! assert!(report.is_intact() && report.collisions() == 0);
+//! assert!(report.goodput() > 0.98 * network.capacity());
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod butterfly;
+mod engine;
+mod ledger;
+mod noise;
+mod report;
+mod roles;
+mod simulation;
+mod tree;
+mod xor;
+
+use core::ops::Range;
+use std::io;
+use std::vec;
+use std::vec::Vec;
+
+pub use report::{Reception, Report};
+pub use simulation::{Event, Link, Simulation};
+pub use tree::Tree;
+
+use crate::{Alphabet, Code, NodeId};
+
+/// Sends bytes from the source through every relay of a code, and gives what the sink decodes.
+///
+/// ```
+/// let code = relay_timing::Code::builder().relays(3).build()?;
+/// assert_eq!(relay_timing::round_trip(&code, b"over and out")?, b"over and out");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+/// Those of [`Simulation::run`], and [`Error::Lost`](crate::Error::Lost) if any byte does not arrive.
+pub fn round_trip(code: &Code, bytes: &[u8]) -> io::Result<Vec<u8>> {
+    let (network, mut received) = (Network::cascade(code), Vec::with_capacity(bytes.len()));
+    Simulation::new(&network)
+        .input(NodeId::SOURCE, bytes)
+        .run_with(|event| match event {
+            Event::Delivered {
+                source: NodeId::SOURCE,
+                bytes,
+                ..
+            } => io::Write::write_all(&mut received, bytes),
+            Event::Lost { gap, .. } => Err(crate::Error::Lost(gap).into()),
+            _ => Ok(()),
+        })?;
+    Ok(received)
+}
+
+/// What a node does in some of the slots of a block.
+#[derive(Clone, Debug)]
+enum Job {
+    /// Node 0 of a code, which follows each frame by this many idle blocks.
+    Source { code: Code, idle_blocks: usize },
+    /// A relay of a code.
+    Relay { code: Code, place: NodeId },
+    /// A receiver at a place of a code, whose node 0 is the network's node `source`.
+    Receiver {
+        code: Code,
+        place: NodeId,
+        source: NodeId,
+    },
+    /// The relay of the XOR butterfly.
+    Adder { alphabet: Alphabet },
+    /// A sink of the XOR butterfly, for the source that it does not hear.
+    Subtracter {
+        code: Code,
+        heard: Range<usize>,
+        source: NodeId,
+    },
+}
+
+#[derive(Clone, Debug)]
+struct Node {
+    id: NodeId,
+    /// The places in the network of the nodes that it hears, all before its own.
+    parents: Vec<usize>,
+    jobs: Vec<(Range<usize>, Job)>,
+}
+
+impl Node {
+    fn sends(&self) -> bool {
+        let sends = |job: &Job| {
+            matches!(
+                job,
+                Job::Source { .. } | Job::Relay { .. } | Job::Adder { .. }
+            )
+        };
+        self.jobs.iter().any(|(_, job)| sends(job))
+    }
+}
+
+/// Nodes, the links between them, and the codes that they use.
+#[derive(Clone, Debug)]
+pub struct Network {
+    alphabet: Alphabet,
+    block: usize,
+    nodes: Vec<Node>,
+    capacity: f64,
+    fixed_schedule: f64,
+}
+
+impl Network {
+    /// A line of nodes: the source is 0, and the sink comes after the code's relays.
+    #[must_use]
+    pub fn cascade(code: &Code) -> Self {
+        let node = |place: usize| {
+            let (id, code) = (NodeId(place), code.clone());
+            let job = match id {
+                NodeId::SOURCE => Job::Source {
+                    code,
+                    idle_blocks: 1,
+                },
+                _ if id == code.sink() => Job::Receiver {
+                    code,
+                    place: id,
+                    source: NodeId::SOURCE,
+                },
+                _ => Job::Relay { code, place: id },
+            };
+            (id, place.checked_sub(1), vec![job])
+        };
+        Self::of_one_code(code, (0..=code.sink().0).map(node))
+    }
+
+    /// Nodes with one parent at most, whose jobs take the whole block.
+    fn of_one_code(
+        code: &Code,
+        nodes: impl Iterator<Item = (NodeId, Option<usize>, Vec<Job>)>,
+    ) -> Self {
+        let node = |(id, parent, jobs): (NodeId, Option<usize>, Vec<Job>)| Node {
+            id,
+            parents: parent.into_iter().collect(),
+            jobs: jobs.into_iter().map(|job| (0..code.block(), job)).collect(),
+        };
+        Self {
+            alphabet: code.alphabet(),
+            block: code.block(),
+            nodes: nodes.map(node).collect(),
+            capacity: code.capacity(),
+            fixed_schedule: code.fixed_schedule(),
+        }
+    }
+
+    /// The symbols that its nodes send.
+    #[must_use]
+    pub fn alphabet(&self) -> Alphabet {
+        self.alphabet
+    }
+
+    /// The slots in a block.
+    #[must_use]
+    pub fn block(&self) -> usize {
+        self.block
+    }
+
+    /// The nodes that send, each after those that it hears.
+    pub fn senders(&self) -> impl Iterator<Item = NodeId> {
+        self.nodes
+            .iter()
+            .filter(|node| node.sends())
+            .map(|node| node.id)
+    }
+
+    /// The capacity of its longest path, in bits per slot. Relays with own data can exceed it
+    /// together with the source, since their data takes fewer hops.
+    #[must_use]
+    pub fn capacity(&self) -> f64 {
+        self.capacity
+    }
+
+    /// The bits per slot on that path if its relays kept a fixed schedule.
+    #[must_use]
+    pub fn fixed_schedule(&self) -> f64 {
+        self.fixed_schedule
+    }
+}

@@ -1,0 +1,181 @@
+//! What one block carries.
+
+use core::fmt;
+
+use bitvec::field::BitField;
+use bitvec::prelude::{BitSlice, Msb0};
+use num_bigint::BigUint;
+
+use crate::arith::{self, Natural};
+use crate::error::{Error, Result, Short};
+
+/// A number below [`Code::messages`](crate::Code::messages), or [`IDLE`](Self::IDLE).
+///
+/// A message keeps its buffer, so one that is [set](Self::set_bits) again and again does not
+/// allocate.
+///
+/// ```
+/// use relay_timing::Message;
+/// use relay_timing::bitvec::prelude::*;
+///
+/// let mut message = Message::IDLE;
+/// message.set_bits(&[0b1010_0000u8].view_bits::<Msb0>()[..3]);
+/// assert_eq!(message, Message::from(5));
+/// assert_eq!(message.to_biguint(), Some(5u8.into()));
+/// ```
+#[derive(PartialEq, Eq, Hash)]
+pub struct Message {
+    idle: bool,
+    /// Zero while idle.
+    number: Natural,
+}
+
+impl Message {
+    /// No message. The node that carries it is silent for the block.
+    pub const IDLE: Self = Self {
+        idle: true,
+        number: Natural::ZERO,
+    };
+
+    /// An idle message that will not grow for numbers of `bits` bits.
+    pub(crate) fn with_room(bits: usize) -> Self {
+        let number = Natural::with_room(bits);
+        Self { idle: true, number }
+    }
+
+    /// Whether there is no message.
+    #[must_use]
+    pub fn is_idle(&self) -> bool {
+        self.idle
+    }
+
+    /// The number, or `None` for an idle block.
+    #[must_use]
+    pub fn to_biguint(&self) -> Option<BigUint> {
+        self.number().map(Natural::to_biguint)
+    }
+
+    /// The number, or `None` for an idle block or a number above `u64::MAX`.
+    #[must_use]
+    pub fn to_u64(&self) -> Option<u64> {
+        match **self.number()? {
+            [] => Some(0),
+            [limb] => Some(limb),
+            _ => None,
+        }
+    }
+
+    /// Makes it idle.
+    pub fn set_idle(&mut self) {
+        self.idle = true;
+        self.number.clear();
+    }
+
+    /// Makes it the number with these bits, the first most significant. Any
+    /// [`Code::bits`](crate::Code::bits) bits are a message of that code.
+    pub fn set_bits(&mut self, bits: &BitSlice<u8, Msb0>) {
+        self.number_mut()
+            .set_from(bits.rchunks(64).map(|limb| limb.load_be::<u64>()));
+    }
+
+    /// Fills `bits` with the number, the first bit most significant.
+    ///
+    /// # Errors
+    /// [`Error::Idle`], or [`Error::BufferTooShort`] if the number has more bits.
+    pub fn copy_bits_to(&self, bits: &mut BitSlice<u8, Msb0>) -> Result<()> {
+        let number = self.number().ok_or(Error::Idle)?;
+        let (len, needed, unit) = (bits.len(), arith::bit_len(number), "bits");
+        if needed > len {
+            return Err(Error::BufferTooShort { len, needed, unit });
+        }
+        let limbs = number.iter().chain(core::iter::repeat(&0));
+        bits.rchunks_mut(64)
+            .zip(limbs)
+            .for_each(|(bits, &limb)| bits.store_be(limb));
+        Ok(())
+    }
+
+    #[inline]
+    pub(crate) fn number(&self) -> Option<&Natural> {
+        (!self.idle).then_some(&self.number)
+    }
+
+    /// The number, for writing; the message is no longer idle.
+    #[inline]
+    pub(crate) fn number_mut(&mut self) -> &mut Natural {
+        self.idle = false;
+        &mut self.number
+    }
+
+    /// Checks that it is idle or below `count`.
+    #[inline]
+    pub(super) fn check(&self, count: &Natural) -> Result<()> {
+        if self.number < *count {
+            return Ok(());
+        }
+        let (message, count) = (self.number.to_biguint(), count.to_biguint());
+        Err(Error::MessageOutOfRange { message, count })
+    }
+}
+
+impl Default for Message {
+    fn default() -> Self {
+        Self::IDLE
+    }
+}
+
+impl Clone for Message {
+    fn clone(&self) -> Self {
+        let (idle, number) = (self.idle, self.number.clone());
+        Self { idle, number }
+    }
+
+    fn clone_from(&mut self, other: &Self) {
+        self.idle = other.idle;
+        self.number.clone_from(&other.number);
+    }
+}
+
+impl From<u64> for Message {
+    fn from(number: u64) -> Self {
+        let number = Natural::from(&[number][..]);
+        Self {
+            idle: false,
+            number,
+        }
+    }
+}
+
+impl From<&BigUint> for Message {
+    fn from(number: &BigUint) -> Self {
+        let number = Natural::from(number);
+        Self {
+            idle: false,
+            number,
+        }
+    }
+}
+
+impl From<BigUint> for Message {
+    fn from(number: BigUint) -> Self {
+        Self::from(&number)
+    }
+}
+
+impl fmt::Display for Message {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.to_biguint() {
+            Some(number) => number.fmt(f),
+            None => f.pad("idle"),
+        }
+    }
+}
+
+impl fmt::Debug for Message {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.to_biguint() {
+            Some(number) => write!(f, "Message({})", Short(&number)),
+            None => f.write_str("Message(idle)"),
+        }
+    }
+}

@@ -1,0 +1,194 @@
+//! Messages to frames to bytes, and the gaps between good frames.
+
+use alloc::vec::Vec;
+
+use super::frame::{CHECKSUM, Channel, HEADER, Header};
+use crate::arith;
+use crate::{Gap, Message, NodeId};
+
+/// What a block brought to a [`Decoder`](super::Decoder).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Event<'a> {
+    /// A good frame. A stream's frames come in order, and none comes twice.
+    #[non_exhaustive]
+    Data {
+        /// The node whose stream it is: 0, or a relay with a share.
+        source: NodeId,
+        /// The place of the bytes in the stream.
+        offset: u64,
+        /// The payload, which may be empty in the last frame.
+        bytes: &'a [u8],
+        /// Whether the stream ends here.
+        is_last: bool,
+    },
+    /// Bytes that did not arrive. The frame after them follows at once.
+    Lost(Gap),
+    /// A good frame that belongs before bytes already delivered, or after the end, and is not
+    /// delivered. Two streams were probably joined.
+    #[non_exhaustive]
+    OutOfPlace {
+        /// The node whose stream it is.
+        source: NodeId,
+    },
+}
+
+/// What the last message completed.
+#[derive(Clone, Copy, Debug)]
+enum Outcome {
+    Nothing,
+    Frame { header: Header, gap: Option<Gap> },
+    OutOfPlace,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Deframer {
+    channel: Channel,
+    /// The whole bytes of the current frame, and the bits after them with their number.
+    frame: Vec<u8>,
+    open: (u64, usize),
+    /// The blocks up to the next idle one belong to no good frame.
+    is_skipping: bool,
+    outcome: Outcome,
+    /// The first byte that is neither delivered nor reported lost.
+    offset: u64,
+    /// The header and the checksum of the last good frame.
+    last: Option<(Header, [u8; CHECKSUM])>,
+}
+
+impl Deframer {
+    pub(super) fn new(channel: Channel) -> Self {
+        Self {
+            channel,
+            frame: Vec::new(),
+            open: (0, 0),
+            is_skipping: false,
+            outcome: Outcome::Nothing,
+            offset: 0,
+            last: None,
+        }
+    }
+
+    pub(super) fn reset(&mut self) {
+        *self = Self::new(self.channel);
+    }
+
+    pub(super) fn source(&self) -> NodeId {
+        self.channel.source
+    }
+
+    pub(super) fn has_frames(&self) -> bool {
+        self.last.is_some()
+    }
+
+    fn has_ended(&self) -> bool {
+        self.last.is_some_and(|(header, _)| header.is_last)
+    }
+
+    /// The bytes that are lost if no more blocks come.
+    pub(super) fn missing(&self) -> Option<Gap> {
+        (!self.has_ended()).then(|| self.gap(None))
+    }
+
+    fn gap(&self, end: Option<u64>) -> Gap {
+        let (source, start) = (self.source(), self.offset);
+        Gap { source, start, end }
+    }
+
+    /// Takes the next message; `None` is a block that does not belong to this stream at all.
+    pub(super) fn push(&mut self, message: Option<&Message>) {
+        if !matches!(
+            core::mem::replace(&mut self.outcome, Outcome::Nothing),
+            Outcome::Nothing
+        ) {
+            self.restart(false);
+        }
+        match message.map(Message::number) {
+            None => {}
+            Some(None) => self.restart(false),
+            Some(Some(_)) if self.is_skipping => {}
+            Some(Some(number)) if arith::bit_len(number) > self.channel.bits => self.restart(true),
+            Some(Some(number)) => {
+                self.append(number);
+                self.inspect();
+            }
+        }
+    }
+
+    fn restart(&mut self, is_skipping: bool) {
+        self.frame.clear();
+        (self.open, self.is_skipping) = ((0, 0), is_skipping);
+    }
+
+    fn append(&mut self, number: &[u64]) {
+        let bits = self.channel.bits;
+        let (mut open, mut len) = (u128::from(self.open.0), self.open.1);
+        for i in (0..bits.div_ceil(64)).rev() {
+            let count = (bits - 64 * i).min(64);
+            open = open << count | u128::from(number.get(i).copied().unwrap_or(0));
+            len += count;
+            if len >= 64 {
+                len -= 64;
+                self.frame.extend(((open >> len) as u64).to_be_bytes());
+            }
+        }
+        let whole = ((open << (64 - len)) as u64).to_be_bytes();
+        self.frame.extend_from_slice(&whole[..len / 8]);
+        self.open = (open as u64, len % 8);
+    }
+
+    /// Judges the frame as soon as it is complete, so it does not depend on the idle block after it.
+    fn inspect(&mut self) {
+        let Some(header) = self.frame.first_chunk() else {
+            return;
+        };
+        let Some(header) = Header::parse(header) else {
+            return self.restart(true);
+        };
+        let Some((covered, rest)) = self.frame.split_at_checked(HEADER + header.len) else {
+            return;
+        };
+        let Some(&checksum) = rest.first_chunk() else {
+            return;
+        };
+        if checksum != self.channel.checksum(covered) {
+            self.restart(true);
+        } else if self.last == Some((header, checksum)) {
+            self.restart(false);
+        } else if self.has_ended() || header.offset < self.offset {
+            self.outcome = Outcome::OutOfPlace;
+        } else {
+            let gap = (header.offset > self.offset).then(|| self.gap(Some(header.offset)));
+            self.outcome = Outcome::Frame { header, gap };
+            self.offset = header.offset + header.len as u64;
+            self.last = Some((header, checksum));
+        }
+    }
+
+    /// What the last message completed.
+    pub(super) fn events(&self) -> impl Iterator<Item = Event<'_>> {
+        let source = self.source();
+        let events = match self.outcome {
+            Outcome::Nothing => [None, None],
+            Outcome::OutOfPlace => [Some(Event::OutOfPlace { source }), None],
+            Outcome::Frame { header, gap } => {
+                let Header {
+                    is_last,
+                    offset,
+                    len,
+                } = header;
+                let bytes = &self.frame[HEADER..][..len];
+                [
+                    gap.map(Event::Lost),
+                    Some(Event::Data {
+                        source,
+                        offset,
+                        bytes,
+                        is_last,
+                    }),
+                ]
+            }
+        };
+        events.into_iter().flatten()
+    }
+}

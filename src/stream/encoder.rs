@@ -1,0 +1,111 @@
+//! The source of a byte stream.
+
+use super::frame::{self, Channel};
+use super::framer::Framer;
+use crate::error::Result;
+use crate::{Code, Message, Slot, Source, Word};
+
+/// Turns bytes into the source's words, without I/O. It holds one frame.
+///
+/// [`push`](Self::push) bytes until it takes no more, take its blocks with
+/// [`next_block`](Self::next_block), and repeat; [`finish`](Self::finish) at the end. While it has
+/// no block, a live link sends silence. The [module](super) has an example.
+#[derive(Clone, Debug)]
+pub struct Encoder {
+    source: Source,
+    framer: Framer,
+    message: Message,
+    word: Word,
+}
+
+impl Encoder {
+    /// An encoder whose frames are just long enough to keep their overhead under 0.4%.
+    #[must_use]
+    pub fn new(code: &Code) -> Self {
+        Self {
+            source: Source::new(code),
+            framer: Framer::new(Channel::of_source(code)),
+            message: Message::with_room(code.bits()),
+            word: Word::silent(code.block()),
+        }
+    }
+
+    /// Sets the most payload in a frame. Short frames arrive sooner and lose less to a fault, at 16
+    /// bytes and up to two blocks each. The other nodes need not be told.
+    ///
+    /// # Errors
+    /// [`Error::Parameter`](crate::Error::Parameter) unless it is from 1 to
+    /// [`MAX_FRAME`](crate::limits::MAX_FRAME).
+    pub fn with_frame(mut self, bytes: usize) -> Result<Self> {
+        frame::check_payload(bytes)?;
+        self.framer.most_payload = bytes;
+        Ok(self)
+    }
+
+    /// Sets the idle blocks after each frame.
+    #[cfg(feature = "std")]
+    pub(crate) fn with_idle_blocks(mut self, blocks: usize) -> Self {
+        self.framer.idle_blocks = blocks;
+        self
+    }
+
+    /// Its code.
+    #[must_use]
+    pub fn code(&self) -> &Code {
+        self.source.code()
+    }
+
+    /// The most payload in a frame.
+    #[must_use]
+    pub fn frame(&self) -> usize {
+        self.framer.most_payload
+    }
+
+    /// Whether it has no block to give until it gets more bytes, or the end.
+    #[must_use]
+    pub fn needs_input(&self) -> bool {
+        self.framer.needs_input()
+    }
+
+    /// Takes as many bytes as the open frame has room for, and returns their number. That is 0
+    /// while a frame's blocks are waiting, and after [`finish`](Self::finish).
+    #[must_use = "it may take only some of the bytes"]
+    pub fn push(&mut self, bytes: &[u8]) -> usize {
+        self.framer.push(bytes)
+    }
+
+    /// Reads until the open frame is full, or until the input ends, which finishes the stream.
+    ///
+    /// # Errors
+    /// The reader's. The bytes read before are kept.
+    #[cfg(feature = "std")]
+    pub fn fill(&mut self, input: impl std::io::Read) -> std::io::Result<()> {
+        self.framer.fill(input)
+    }
+
+    /// Closes the open frame early, so that all bytes so far come out as blocks.
+    pub fn flush(&mut self) {
+        self.framer.flush();
+    }
+
+    /// Ends the stream. Its last blocks are still to be taken.
+    pub fn finish(&mut self) {
+        self.framer.finish();
+    }
+
+    /// The next word of a closed frame, or of the idle block after it.
+    pub fn next_block(&mut self) -> Option<&[Slot]> {
+        if !self.framer.next(&mut self.message) {
+            return None;
+        }
+        let encoded = self.source.encode_into(&self.message, &mut self.word);
+        encoded.expect("a code's bits are one of its messages");
+        Some(&self.word)
+    }
+
+    /// Drops what it holds, and starts a new stream.
+    pub fn reset(&mut self) {
+        self.source.reset();
+        self.framer.reset();
+    }
+}

@@ -1,0 +1,102 @@
+//! The bytes of a frame: a header, the payload and a checksum. Numbers are big-endian.
+//!
+//! | bytes | content |
+//! |---|---|
+//! | 1 | 1, or 2 in the stream's last frame. Filler starts with 0. |
+//! | 7 | the place of the payload in the stream |
+//! | 4 | the length of the payload |
+//! | any | the payload |
+//! | 4 | CRC-32 of the sending node, its bits per block, and all the above |
+
+use alloc::format;
+
+use crate::error::{Error, Result};
+use crate::limits::MAX_FRAME;
+use crate::{NodeId, Share};
+
+pub(super) const HEADER: usize = 12;
+pub(super) const CHECKSUM: usize = 4;
+
+/// Blocks per idle block in a long frame: 1 / 250 is the overhead of 0.4% that frames may have.
+pub(super) const BLOCKS_PER_IDLE: usize = 250;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Header {
+    pub(super) is_last: bool,
+    pub(super) offset: u64,
+    pub(super) len: usize,
+}
+
+impl Header {
+    pub(super) fn to_bytes(self) -> [u8; HEADER] {
+        let mut bytes = [0; HEADER];
+        bytes[..8].copy_from_slice(&self.offset.to_be_bytes());
+        bytes[0] = 1 + u8::from(self.is_last);
+        bytes[8..].copy_from_slice(&(self.len as u32).to_be_bytes());
+        bytes
+    }
+
+    pub(super) fn parse(&[kind, a, b, c, d, e, f, g, ref len @ ..]: &[u8; HEADER]) -> Option<Self> {
+        let header = Self {
+            is_last: kind == 2,
+            offset: u64::from_be_bytes([0, a, b, c, d, e, f, g]),
+            len: u32::from_be_bytes(*len) as usize,
+        };
+        (matches!(kind, 1 | 2) && header.len <= MAX_FRAME).then_some(header)
+    }
+}
+
+/// Whose stream it is, and how many bits a block carries for it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Channel {
+    pub(crate) source: NodeId,
+    pub(crate) bits: usize,
+}
+
+impl Channel {
+    pub(crate) fn of_source(code: &crate::Code) -> Self {
+        let (source, bits) = (NodeId::SOURCE, code.bits());
+        Self { source, bits }
+    }
+
+    pub(crate) fn of_share(share: &Share) -> Result<Self> {
+        let (source, bits) = (share.relay(), share.bits());
+        if share.is_steady() {
+            return Err(Error::Unsupported(format!(
+                "relay {source} has a steady share, which cannot mark the ends of frames"
+            )));
+        }
+        Ok(Self { source, bits })
+    }
+
+    /// The checksum also covers the channel, so a node with another code takes no frame for good,
+    /// nor one relay's frame for another's.
+    pub(super) fn checksum(self, frame: &[u8]) -> [u8; CHECKSUM] {
+        let mut crc = crc32fast::Hasher::new();
+        crc.update(&(self.source.0 as u32).to_be_bytes());
+        crc.update(&(self.bits as u32).to_be_bytes());
+        crc.update(frame);
+        crc.finalize().to_be_bytes()
+    }
+
+    /// The blocks of a frame, without the idle ones after it.
+    pub(crate) fn blocks(self, payload: usize) -> usize {
+        (8 * (HEADER + payload + CHECKSUM)).div_ceil(self.bits)
+    }
+
+    /// The payload of the fewest whole blocks for which header, checksum, padding and one idle block
+    /// take less than 0.4%: 37,216 bytes in 281 blocks of 1,060 bits.
+    pub(crate) fn default_payload(self) -> usize {
+        let (bits, ratio) = (self.bits as u64, BLOCKS_PER_IDLE as u64);
+        let payload = |blocks: u64| (blocks * bits / 8).saturating_sub((HEADER + CHECKSUM) as u64);
+        let is_lean =
+            |&blocks: &u64| 8 * payload(blocks) * ratio > (blocks + 1) * bits * (ratio - 1);
+        (ratio..)
+            .find(is_lean)
+            .map_or(MAX_FRAME, |blocks| payload(blocks) as usize)
+    }
+}
+
+pub(crate) fn check_payload(bytes: usize) -> Result<()> {
+    Error::check("the frame's payload in bytes", bytes, 1, MAX_FRAME)
+}

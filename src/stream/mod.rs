@@ -1,0 +1,63 @@
+//! Bytes through a cascade: frames above the block codes, and `std::io` adaptors above those.
+//!
+//! | you have | use |
+//! |---|---|
+//! | `Read` and `Write` at both ends | [`Writer`] and [`Reader`] |
+//! | blocks in a file or a pipe | [`SlotReader`] and [`SlotWriter`] |
+//! | your own loop over blocks, perhaps without `std` | [`Encoder`], [`Forwarder`] and [`Decoder`] |
+//! | messages and no bytes | [`Source`](crate::Source), [`Relay`](crate::Relay) and [`Sink`](crate::Sink) |
+//!
+//! One wrong slot makes a relay mishear the following blocks too, so bytes travel in *frames*. A
+//! frame holds its place in the stream, its length, an end mark and a CRC-32, and the idle block
+//! after it puts every node back in step. A damaged frame is never delivered; its bytes are reported
+//! as a [`Gap`](crate::Gap).
+//!
+//! ```
+//! use relay_timing::stream::{Decoder, Encoder, Event, Forwarder};
+//! use relay_timing::{Code, NodeId};
+//!
+//! let code = Code::builder().relays(1).build()?;
+//! let (mut encoder, mut decoder) = (Encoder::new(&code), Decoder::new(&code)?);
+//! let mut relay = Forwarder::new(&code, NodeId(1))?;
+//! assert_eq!(encoder.push(b"half duplex"), 11);
+//! encoder.finish();
+//! let mut received = Vec::new();
+//! while let Some(word) = encoder.next_block() {
+//!     relay.step(word)?;
+//!     for event in decoder.push(relay.word())? {
+//!         if let Event::Data { bytes, .. } = event {
+//!             received.extend_from_slice(bytes);
+//!         }
+//!     }
+//! }
+//! assert_eq!(decoder.missing().count(), 0);
+//! assert_eq!(received, b"half duplex");
+//! # Ok::<(), relay_timing::Error>(())
+//! ```
+
+mod decoder;
+mod deframer;
+mod encoder;
+mod forwarder;
+pub(crate) mod frame;
+mod framer;
+#[cfg(feature = "std")]
+mod lines;
+#[cfg(feature = "std")]
+mod reader;
+#[cfg(feature = "std")]
+mod slots;
+#[cfg(feature = "std")]
+mod writer;
+
+pub use decoder::Decoder;
+pub use deframer::Event;
+pub use encoder::Encoder;
+pub use forwarder::Forwarder;
+#[cfg(feature = "std")]
+pub use {
+    lines::LineReader,
+    reader::Reader,
+    slots::{SlotFormat, SlotReader, SlotWriter},
+    writer::Writer,
+};

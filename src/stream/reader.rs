@@ -1,0 +1,117 @@
+//! The `Read` adaptor: slots in, one stream's bytes out.
+
+use std::collections::VecDeque;
+use std::io::{self, Read};
+
+use super::{Decoder, Event, SlotFormat, SlotReader};
+use crate::error::{Error, Gap, Result};
+use crate::{Code, NodeId};
+
+/// Decodes slots, and reads as the bytes of one stream, up to its end mark.
+///
+/// Each gap is one error with an [`Error::Lost`] inside, and the next read goes on after the gap. A
+/// stream that is cut short gives [`io::ErrorKind::UnexpectedEof`] from then on, never a clean end.
+///
+/// ```
+/// use std::io::{Read, Write};
+/// use relay_timing::stream::{Encoder, Reader, SlotFormat, Writer};
+/// use relay_timing::{Code, Error};
+///
+/// let code = Code::builder().relays(0).build()?;
+/// let encoder = Encoder::new(&code).with_frame(4)?;
+/// let mut writer = Writer::from_encoder(Vec::new(), encoder, SlotFormat::U8);
+/// writer.write_all(b"one two three")?;
+/// let mut slots = writer.finish()?;
+/// slots[2 * 1024..3 * 1024].fill(0); // the second frame fades
+///
+/// let mut reader = Reader::new(&slots[..], &code, SlotFormat::U8)?;
+/// let (mut bytes, mut gaps) = (Vec::new(), Vec::new());
+/// while let Err(error) = reader.read_to_end(&mut bytes) {
+///     match error.downcast::<Error>()? {
+///         Error::Lost(gap) if gap.end().is_some() => gaps.push(gap.to_string()),
+///         other => return Err(other.into()),
+///     }
+/// }
+/// assert_eq!(bytes, b"one three");
+/// assert_eq!(gaps, ["lost bytes 4..8"]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Debug)]
+pub struct Reader<R> {
+    slots: SlotReader<R>,
+    decoder: Decoder,
+    source: NodeId,
+    bytes: VecDeque<u8>,
+}
+
+impl<R: Read> Reader<R> {
+    /// Reads the source's stream from the last relay's slots.
+    ///
+    /// # Errors
+    /// Those of [`Decoder::new`].
+    pub fn new(input: R, code: &Code, format: SlotFormat) -> Result<Self> {
+        Self::from_decoder(input, Decoder::new(code)?, NodeId::SOURCE, format)
+    }
+
+    /// Reads the stream of `source`, which is 0 or a relay with a share, through a decoder at any
+    /// node. It passes over the other streams; a [`Decoder`] gives all at once.
+    ///
+    /// # Errors
+    /// [`Error::NoShare`] if the decoder does not have that stream.
+    pub fn from_decoder(
+        input: R,
+        decoder: Decoder,
+        source: NodeId,
+        format: SlotFormat,
+    ) -> Result<Self> {
+        if !decoder.sources().any(|known| known == source) {
+            return Err(Error::NoShare { node: source });
+        }
+        Ok(Self {
+            slots: SlotReader::new(input, decoder.code(), format),
+            decoder,
+            source,
+            bytes: VecDeque::new(),
+        })
+    }
+
+    fn missing(&self) -> Option<Gap> {
+        self.decoder
+            .missing()
+            .find(|gap| gap.source() == self.source)
+    }
+
+    /// Decodes one block. `missing` is what the end of the input would cost.
+    fn advance(&mut self, missing: Gap) -> io::Result<()> {
+        let word = match self.slots.read_block() {
+            Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => None,
+            block => block?,
+        };
+        let mut outcome = Ok(());
+        for event in self.decoder.push(word.ok_or(Error::Lost(missing))?)? {
+            match event {
+                Event::Data { source, bytes, .. } if source == self.source => {
+                    self.bytes.extend(bytes)
+                }
+                Event::Lost(gap) if gap.source() == self.source => outcome = Err(Error::Lost(gap)),
+                Event::OutOfPlace { source } if source == self.source => {
+                    outcome = Err(Error::OutOfPlace { node: source })
+                }
+                _ => {}
+            }
+        }
+        Ok(outcome?)
+    }
+}
+
+impl<R: Read> Read for Reader<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while let Some(missing) = self
+            .missing()
+            .filter(|_| self.bytes.is_empty() && !buffer.is_empty())
+        {
+            self.advance(missing)?;
+        }
+        self.bytes.read(buffer)
+    }
+}

@@ -24,3 +24,35 @@ pub fn warn(text: impl Display) {
     // is nobody left to tell, and the exit code still speaks.
     let _ = io::stderr().write_all(format!("{text}\n").as_bytes());
 }
+
+/// Prints names and values in two columns.
+pub fn print_table(rows: &[(String, String)]) -> Result<()> {
+    let width = rows.iter().map(|row| row.0.len()).max().unwrap_or(0);
+    let lines = rows
+        .iter()
+        .map(|(name, value)| format!("{name:width$}  {value}"));
+    print(lines.collect::<Vec<_>>().join("\n"))
+}
+
+pub fn rate(bits_per_slot: f64) -> String {
+    format!("{bits_per_slot:.4} bits per slot")
+}
+
+/// A code in one line.
+pub fn describe(code: &relay_timing::Code) -> String {
+    let (relays, q) = (code.relays(), code.alphabet().q());
+    let plural = if relays == 1 { "" } else { "s" };
+    format!(
+        "{}, {relays} relay{plural}, q = {q}, blocks of {} slots",
+        code.scheme(),
+        code.block()
+    )
+}
+
+/// Names a gap; one in a relay's own stream starts with that relay.
+pub fn warn_of_gap(gap: relay_timing::Gap) {
+    match gap.source() {
+        relay_timing::NodeId::SOURCE => warn(gap),
+        relay => warn(format_args!("relay {relay}: {gap}")),
+    }
+}

@@ -7,4 +7,4 @@ mod timing;
 
 pub use capacity::capacity_curves;
 pub use region::{Boundary, regions};
-pub use timing::{Row, timing_diagram};
+pub use timing::{MAX_BLOCKS, MAX_ROWS, Row, timing_diagram};

@@ -11,8 +11,8 @@ use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use super::canvas::{Canvas, FAINT, GREY, PALETTE, font, save};
 
-const MAX_ROWS: usize = 32;
-const MAX_BLOCKS: usize = 20;
+pub const MAX_ROWS: usize = 32;
+pub const MAX_BLOCKS: usize = 20;
 /// The slots of a row that fit across a screen.
 const SLOTS_ACROSS: usize = 128;
 /// A block of up to this many slots is always shown whole.

@@ -1,147 +1,9 @@
-//! Gaussian elimination over a prime field. GF(2) and GF(3) are bit-sliced, 64 elements to an
-//! operation; other fields take a byte per element, which is also their plain twin.
+//! Gaussian elimination over a prime field.
 
 use alloc::vec::Vec;
 
+use super::field::{Binary, Field, Plane, Prime, Ternary};
 use crate::cpu;
-
-/// The form of a row's elements, in cells of `LIMBS` limbs that hold `WIDTH` elements each.
-trait Field: Copy {
-    const LIMBS: usize;
-    const WIDTH: usize;
-
-    fn pack(self, elements: &[u8], cell: &mut [u64]);
-    fn get(self, cell: &[u64], lane: usize) -> u8;
-    /// Divides a row by one of its elements, which is not 0.
-    fn divide(self, row: &mut [u64], by: u8);
-    /// `row -= factor · pivot`
-    fn subtract(self, row: &mut [u64], pivot: &[u64], factor: u8);
-}
-
-fn all_if(condition: bool) -> u64 {
-    u64::from(condition).wrapping_neg()
-}
-
-/// A bit for each element that has `bit` set.
-fn plane(elements: &[u8], bit: u32) -> u64 {
-    let mut bytes = [0; 64];
-    bytes[..elements.len()].copy_from_slice(elements);
-    // The product gathers the low bit of each byte in its top byte.
-    let eight = |eight: [u8; 8]| {
-        let flags = u64::from_le_bytes(eight) >> bit & (u64::MAX / 255);
-        (flags.wrapping_mul(0x0102_0408_1020_4080) >> 56) as u8
-    };
-    u64::from_le_bytes(bytemuck::cast::<_, [[u8; 8]; 8]>(bytes).map(eight))
-}
-
-#[derive(Clone, Copy)]
-struct Binary;
-
-impl Field for Binary {
-    const LIMBS: usize = 1;
-    const WIDTH: usize = 64;
-
-    fn pack(self, elements: &[u8], cell: &mut [u64]) {
-        cell[0] = plane(elements, 0);
-    }
-
-    #[inline]
-    fn get(self, cell: &[u64], lane: usize) -> u8 {
-        (cell[0] >> lane & 1) as u8
-    }
-
-    fn divide(self, _: &mut [u64], _: u8) {}
-
-    #[inline]
-    fn subtract(self, row: &mut [u64], pivot: &[u64], factor: u8) {
-        let chosen = all_if(factor == 1);
-        row.iter_mut()
-            .zip(pivot)
-            .for_each(|(limb, pivot)| *limb ^= pivot & chosen);
-    }
-}
-
-/// One plane marks the ones, the other the twos.
-#[derive(Clone, Copy)]
-struct Ternary;
-
-impl Field for Ternary {
-    const LIMBS: usize = 2;
-    const WIDTH: usize = 64;
-
-    fn pack(self, elements: &[u8], cell: &mut [u64]) {
-        cell.copy_from_slice(&[plane(elements, 0), plane(elements, 1)]);
-    }
-
-    #[inline]
-    fn get(self, cell: &[u64], lane: usize) -> u8 {
-        (cell[0] >> lane & 1 | (cell[1] >> lane & 1) << 1) as u8
-    }
-
-    fn divide(self, row: &mut [u64], by: u8) {
-        if by == 2 {
-            row.chunks_exact_mut(2).for_each(<[u64]>::reverse);
-        }
-    }
-
-    #[inline]
-    fn subtract(self, row: &mut [u64], pivot: &[u64], factor: u8) {
-        let (negate, keep) = (all_if(factor == 1), all_if(factor == 2));
-        for ([ones, twos], [a, b]) in row.as_chunks_mut().0.iter_mut().zip(pivot.as_chunks().0) {
-            let (add_ones, add_twos) = (a & keep | b & negate, b & keep | a & negate);
-            let differ = (*ones | add_twos) ^ (*twos | add_ones);
-            (*ones, *twos) = ((*twos | add_twos) ^ differ, (*ones | add_ones) ^ differ);
-        }
-    }
-}
-
-#[derive(Clone, Copy)]
-struct Prime(u32);
-
-impl Prime {
-    /// `x mod p` for `x` below 2^16, by a reciprocal, so that rows run on vectors.
-    fn reducer(self) -> impl Fn(u16) -> u8 {
-        let (prime, reciprocal) = (self.0 as u16, u32::from((0x1_0000 / self.0) as u16));
-        move |x| {
-            let rest =
-                x.wrapping_sub((((u32::from(x) * reciprocal) >> 16) as u16).wrapping_mul(prime));
-            rest.min(rest.wrapping_sub(prime)) as u8
-        }
-    }
-}
-
-impl Field for Prime {
-    const LIMBS: usize = 4;
-    const WIDTH: usize = 32;
-
-    fn pack(self, elements: &[u8], cell: &mut [u64]) {
-        bytemuck::cast_slice_mut(cell)[..elements.len()].copy_from_slice(elements);
-    }
-
-    #[inline]
-    fn get(self, cell: &[u64], lane: usize) -> u8 {
-        bytemuck::cast_slice(cell)[lane]
-    }
-
-    fn divide(self, row: &mut [u64], by: u8) {
-        let reduce = self.reducer();
-        let inverse = (1..self.0 as u16)
-            .find(|x| reduce(x * u16::from(by)) == 1)
-            .unwrap_or(1);
-        for element in bytemuck::cast_slice_mut::<_, u8>(row) {
-            *element = reduce(u16::from(*element) * inverse);
-        }
-    }
-
-    #[inline]
-    fn subtract(self, row: &mut [u64], pivot: &[u64], factor: u8) {
-        let (reduce, factor) = (self.reducer(), self.0 as u16 - u16::from(factor));
-        let pivot: &[u8] = bytemuck::cast_slice(pivot);
-        for (element, &pivot) in bytemuck::cast_slice_mut::<_, u8>(row).iter_mut().zip(pivot) {
-            *element = reduce(u16::from(*element).wrapping_add(factor.wrapping_mul(pivot.into())));
-        }
-    }
-}
 
 /// Calls a method of [`Matrix`] with its field in the fastest form.
 macro_rules! in_field {
@@ -159,14 +21,14 @@ macro_rules! in_field {
 pub(super) struct Matrix {
     prime: u32,
     unknowns: usize,
-    limbs: Vec<u64>,
+    planes: Vec<Plane>,
 }
 
 impl Matrix {
     /// Empties the matrix, and makes room for the `most` rows and unknowns that it will ever have.
     pub(super) fn start(&mut self, prime: u32, unknowns: usize, most: [usize; 2]) {
         (self.prime, self.unknowns) = (prime, unknowns);
-        self.limbs.clear();
+        self.planes.clear();
         in_field!(self.reserve(most));
     }
 
@@ -174,36 +36,32 @@ impl Matrix {
         in_field!(self.push_in(row));
     }
 
-    /// Makes the matrix triangular, and says whether the equations have exactly one solution.
+    /// Makes the matrix triangular, and says whether the equations determine every unknown.
     pub(super) fn eliminate(&mut self) -> bool {
         in_field!(self.eliminate_in())
     }
 
-    /// Writes that solution.
-    pub(super) fn solve(&self, solution: &mut [u8]) {
+    /// Writes the solution of the equations that became pivots. It may contradict the others.
+    pub(super) fn solve(&mut self, solution: &mut [u8]) {
         in_field!(self.solve_in(solution));
     }
 
     fn stride<F: Field>(unknowns: usize) -> usize {
-        (unknowns / F::WIDTH + 1) * F::LIMBS
-    }
-
-    #[inline]
-    fn element<F: Field>(field: F, row: &[u64], column: usize) -> u8 {
-        field.get(&row[column / F::WIDTH * F::LIMBS..], column % F::WIDTH)
+        (unknowns / F::WIDTH + 1) * F::PLANES
     }
 
     fn reserve<F: Field>(&mut self, _: F, [rows, unknowns]: [usize; 2]) {
-        self.limbs.reserve_exact(rows * Self::stride::<F>(unknowns));
+        self.planes
+            .reserve_exact(rows * Self::stride::<F>(unknowns));
     }
 
     fn push_in<F: Field>(&mut self, field: F, row: &[u8]) {
-        let start = self.limbs.len();
-        self.limbs
-            .resize(start + Self::stride::<F>(self.unknowns), 0);
+        let start = self.planes.len();
+        self.planes
+            .resize(start + Self::stride::<F>(self.unknowns), [0; 4]);
         for (elements, cell) in row
             .chunks(F::WIDTH)
-            .zip(self.limbs[start..].chunks_mut(F::LIMBS))
+            .zip(self.planes[start..].chunks_mut(F::PLANES))
         {
             field.pack(elements, cell);
         }
@@ -211,9 +69,9 @@ impl Matrix {
 
     fn eliminate_in<F: Field>(&mut self, field: F) -> bool {
         let stride = Self::stride::<F>(self.unknowns);
-        let mut rows = &mut self.limbs[..];
+        let mut rows = &mut self.planes[..];
         for column in 0..self.unknowns {
-            let leads = |row: &[u64]| Self::element(field, row, column);
+            let leads = |row: &[Plane]| field.element(row, column);
             let Some(found) = rows.chunks_exact(stride).position(|row| leads(row) != 0) else {
                 return false;
             };
@@ -222,30 +80,48 @@ impl Matrix {
                 pivot.swap_with_slice(&mut below[(found - 1) * stride..][..stride]);
             }
             field.divide(pivot, leads(pivot));
-            let start = column / F::WIDTH * F::LIMBS;
             cpu::tuned(
                 #[inline(always)]
-                || {
-                    for row in below.chunks_exact_mut(stride) {
-                        let factor = leads(row);
-                        field.subtract(&mut row[start..], &pivot[start..], factor);
-                    }
-                },
+                || Self::clear(field, below, pivot, column),
             );
             rows = below;
         }
-        // The equations that are left over say 0 = 0, unless a slot was damaged.
-        rows.iter().all(|&limb| limb == 0)
+        true
     }
 
-    fn solve_in<F: Field>(&self, field: F, solution: &mut [u8]) {
-        let rows = self.limbs.chunks_exact(Self::stride::<F>(self.unknowns));
-        for (i, row) in rows.take(self.unknowns).enumerate().rev() {
-            let element = |column| u32::from(Self::element(field, row, column));
-            let later =
-                (i + 1..self.unknowns).map(|column| element(column) * u32::from(solution[column]));
-            let known = later.sum::<u32>() % self.prime;
-            solution[i] = ((element(self.unknowns) + self.prime - known) % self.prime) as u8;
+    /// Takes a multiple of the pivot from each row, so that its element in `column` becomes 0.
+    #[inline(always)]
+    fn clear<F: Field>(field: F, rows: &mut [Plane], pivot: &[Plane], column: usize) {
+        let lead = column / F::WIDTH * F::PLANES;
+        // The inner loop has one cell, which stays in registers. The cell with the factors is last.
+        for start in (lead..pivot.len()).step_by(F::PLANES).rev() {
+            let cell = &pivot[start..][..F::PLANES];
+            for row in rows.chunks_exact_mut(pivot.len()) {
+                let factor = field.get(&row[lead..][..F::PLANES], column % F::WIDTH);
+                field.subtract(&mut row[start..][..F::PLANES], cell, factor);
+            }
+        }
+    }
+
+    /// Goes from the last pivot up. A row that is done with takes the unknowns found so far.
+    fn solve_in<F: Field>(&mut self, field: F, solution: &mut [u8]) {
+        let (unknowns, stride) = (self.unknowns, Self::stride::<F>(self.unknowns));
+        let solution = &mut solution[..unknowns];
+        solution.fill(0);
+        let mut rows = self.planes[..unknowns * stride].chunks_exact_mut(stride);
+        let Some(found) = rows.next_back() else {
+            return;
+        };
+        solution[unknowns - 1] = field.element(found, unknowns);
+        found.fill([0; 4]);
+        for (i, row) in rows.enumerate().rev() {
+            let cell = (i + 1) / F::WIDTH;
+            let elements = &solution[cell * F::WIDTH..unknowns.min((cell + 1) * F::WIDTH)];
+            field.pack(elements, &mut found[cell * F::PLANES..][..F::PLANES]);
+            let cells = row.chunks(F::PLANES).zip(found.chunks(F::PLANES));
+            let known = cells.map(|(a, b)| field.dot(a, b)).sum::<u32>() % self.prime;
+            let side = u32::from(field.element(row, unknowns));
+            solution[i] = ((side + self.prime - known) % self.prime) as u8;
         }
     }
 }
@@ -264,7 +140,7 @@ mod tests {
         let mut matrix = Matrix {
             prime,
             unknowns,
-            limbs: Vec::new(),
+            planes: Vec::new(),
         };
         rows.iter().for_each(|row| matrix.push_in(field, row));
         let mut solution = vec![0; unknowns];
@@ -275,12 +151,12 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(seeded(150))]
+        #![proptest_config(seeded(100))]
 
         #[test]
         fn every_form_finds_the_planted_solution_or_none(
             prime in prop::sample::select(&[2u32, 3, 5, 251][..]),
-            unknowns in 0..140usize,
+            unknowns in prop_oneof![0..70usize, 250..262usize],
             spare in prop::sample::select(&[0, 1, 40][..]),
             seed: u64,
         ) {
@@ -299,10 +175,6 @@ mod tests {
                 2 => prop_assert_eq!(run(Binary, 2, unknowns, &rows), plain),
                 3 => prop_assert_eq!(run(Ternary, 3, unknowns, &rows), plain),
                 _ => {}
-            }
-            if spare == 40 {
-                rows[0][unknowns] = (rows[0][unknowns] + 1) % prime as u8;
-                prop_assert_eq!(run(Prime(prime), prime, unknowns, &rows), None);
             }
         }
     }

@@ -6,6 +6,7 @@
 
 use alloc::vec::Vec;
 
+use itertools::Itertools;
 use num_bigint::BigUint;
 
 use super::elimination::Matrix;
@@ -69,28 +70,37 @@ impl LinearBook {
         sum % self.alphabet.letters()
     }
 
-    /// Sets up one equation for each combination in a listening slot, in the erased digits alone,
-    /// and eliminates. Says whether that leaves one solution.
-    fn eliminate(&self, listening: &[u64], heard: Option<&[u8]>, scratch: &mut Scratch) -> bool {
+    /// The combinations in the listening slots.
+    fn heard<'a>(&'a self, listening: &'a [u64]) -> impl Iterator<Item = (usize, &'a [u8])> {
+        self.combinations()
+            .filter(|&(slot, _)| mask::contains(listening, slot))
+    }
+
+    /// Sets up an equation in the erased digits alone for each combination that was heard, and
+    /// eliminates. Says whether they determine those digits.
+    fn eliminate(&self, listening: &[u64], known: Option<&[u8]>, scratch: &mut Scratch) -> bool {
+        /// With this many more equations than unknowns, one system in 65,000 needs the others.
+        const ENOUGH: usize = 16;
         let (digits, field) = (self.digits.slots(), self.alphabet.letters());
         let (Equations { matrix, erased, .. }, row) =
             (&mut scratch.equations, &mut scratch.letters);
         erased.clear();
         erased.extend_from_slice(&listening[..mask::limbs(digits)]);
         mask::invert(erased, digits);
-        let unknowns = mask::weight(erased);
-        matrix.start(field, unknowns, [self.slots - digits, digits]);
-        for (slot, coefficients) in self.combinations() {
-            if mask::contains(listening, slot) {
+        let (unknowns, all) = (mask::weight(erased), self.heard(listening).count());
+        let mut attempts = [all.min(unknowns + ENOUGH), all].into_iter().dedup();
+        attempts.any(|equations| {
+            matrix.start(field, unknowns, [self.slots - digits, digits]);
+            for (slot, coefficients) in self.heard(listening).take(equations) {
                 cpu::gather(coefficients, erased, row);
-                row[unknowns] = heard.map_or(0, |known| {
-                    ((u32::from(known[slot]) + field - self.combine(coefficients, known)) % field)
-                        as u8
+                row[unknowns] = known.map_or(0, |known| {
+                    let rest = u32::from(known[slot]) + field - self.combine(coefficients, known);
+                    (rest % field) as u8
                 });
                 matrix.push(&row[..=unknowns]);
             }
-        }
-        matrix.eliminate()
+            matrix.eliminate()
+        })
     }
 
     /// Whether the listening slots determine every word.
@@ -131,15 +141,21 @@ impl Book for LinearBook {
         known.resize(2 * self.slots + SLACK, 0);
         let (word, solution) = known.split_at_mut(self.slots);
         cpu::scatter(&scratch.letters, listening, word);
-        let solved = self.eliminate(listening, Some(word), scratch);
+        let mut solved = self.eliminate(listening, Some(word), scratch);
         if solved {
             let digits = &mut scratch.letters[..self.digits.slots()];
             scratch.equations.matrix.solve(solution);
             cpu::scatter(solution, &scratch.equations.erased, digits);
             digits
                 .iter_mut()
-                .zip(word)
+                .zip(&*word)
                 .for_each(|(digit, known)| *digit |= *known);
+            // A damaged word contradicts some of the combinations that were not needed.
+            solved = self.heard(listening).all(|(slot, coefficients)| {
+                self.combine(coefficients, digits) == word[slot].into()
+            });
+        }
+        if solved {
             self.digits.read_letters(load, scratch);
         }
         scratch.equations.known = known;

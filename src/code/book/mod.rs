@@ -4,6 +4,7 @@
 //! word by a *relative pattern* over those slots and a letter for each slot of that pattern.
 
 mod elimination;
+mod field;
 mod linear;
 mod relay;
 mod source;

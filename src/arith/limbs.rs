@@ -47,32 +47,41 @@ pub(crate) fn assign(target: &mut [u64], value: &[u64]) {
     target[len..].fill(0);
 }
 
-/// Applies a step with a carry to each pair of limbs, and then ripples the carry upward.
+/// `limb += other + carry`, or the same with `-=`. Returns the next carry.
 #[inline(always)]
-fn ripple(target: &mut [u64], other: &[u64], step: fn(u64, u64) -> (u64, bool)) -> bool {
+fn step<const SUBTRACT: bool>(limb: &mut u64, other: u64, carry: bool) -> bool {
+    let (first, second);
+    if SUBTRACT {
+        (*limb, first) = limb.overflowing_sub(other);
+        (*limb, second) = limb.overflowing_sub(carry.into());
+    } else {
+        (*limb, first) = limb.overflowing_add(other);
+        (*limb, second) = limb.overflowing_add(carry.into());
+    }
+    first | second
+}
+
+/// Applies a step to each pair of limbs, and then ripples the carry upward.
+#[inline(always)]
+fn ripple<const SUBTRACT: bool>(target: &mut [u64], other: &[u64]) -> bool {
     let (low, rest) = target.split_at_mut(other.len());
     let mut carry = false;
-    let mut apply = |limb: &mut u64, other: u64| {
-        let (value, first) = step(*limb, other);
-        let (value, second) = step(value, u64::from(carry));
-        (*limb, carry) = (value, first | second);
-    };
     // In runs of four the carry stays in the flags.
     let ((fours, odd), (other_fours, other_odd)) =
         (low.as_chunks_mut::<4>(), other.as_chunks::<4>());
     for (four, other) in fours.iter_mut().zip(other_fours) {
         for i in 0..4 {
-            apply(&mut four[i], other[i]);
+            carry = step::<SUBTRACT>(&mut four[i], other[i], carry);
         }
     }
     for (limb, &other) in odd.iter_mut().zip(other_odd) {
-        apply(limb, other);
+        carry = step::<SUBTRACT>(limb, other, carry);
     }
     for limb in rest {
         if !carry {
             break;
         }
-        (*limb, carry) = step(*limb, 1);
+        carry = step::<SUBTRACT>(limb, 0, true);
     }
     carry
 }
@@ -80,13 +89,13 @@ fn ripple(target: &mut [u64], other: &[u64], step: fn(u64, u64) -> (u64, bool)) 
 /// `sum += term`, which is no longer. Returns the carry.
 #[inline(always)]
 pub(crate) fn add(sum: &mut [u64], term: &[u64]) -> bool {
-    ripple(sum, term, u64::overflowing_add)
+    ripple::<false>(sum, term)
 }
 
 /// `rest -= term`, which is no longer. Returns the borrow.
 #[inline(always)]
 pub(crate) fn sub(rest: &mut [u64], term: &[u64]) -> bool {
-    ripple(rest, term, u64::overflowing_sub)
+    ripple::<true>(rest, term)
 }
 
 pub(crate) fn to_biguint(limbs: &[u64]) -> BigUint {

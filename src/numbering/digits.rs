@@ -175,6 +175,10 @@ impl Digits {
         let (base, zeros) = (self.base, u64::from_ne_bytes([self.zero; 8]));
         let (squared, fourth) = (base * base, base.pow(4));
         let eight = |digits: u64| {
+            if base == 2 {
+                // One product gathers the low bit of each byte in its top byte.
+                return digits.wrapping_mul(0x8040_2010_0804_0201) >> 56;
+            }
             let merge = |lanes: u64, mask: u64, bits, radix| {
                 (lanes & mask) * radix + (lanes >> bits & mask)
             };

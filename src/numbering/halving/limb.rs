@@ -1,7 +1,7 @@
 //! Numbers parts of up to 64 slots in machine words, from complete tables.
 
+use alloc::boxed::Box;
 use alloc::sync::Arc;
-use alloc::vec;
 use alloc::vec::Vec;
 
 use super::Cut;
@@ -56,16 +56,26 @@ static LEAVES: Leaves = {
     leaves
 };
 
+/// The place of a leaf in [`Leaves::patterns`].
 #[inline(always)]
-fn leaf(weight: usize, rank: u64) -> u64 {
-    let at = LEAVES.starts[weight % 32].wrapping_add(rank as u16);
-    u64::from(LEAVES.patterns[usize::from(at)])
+fn leaf_place((weight, rank): (usize, u64)) -> u64 {
+    LEAVES.starts[weight % 32].wrapping_add(rank as u16).into()
+}
+
+/// The pattern of four leaves, from their places.
+#[inline(always)]
+fn spell_leaves(places: u64) -> u64 {
+    let leaf = |at: u32| u64::from(LEAVES.patterns[usize::from((places >> at) as u16)]) << at;
+    leaf(0) | leaf(16) | leaf(32) | leaf(48)
 }
 
 /// The patterns of one weight that have one left weight.
 #[derive(Clone, Copy, Debug, Default)]
+#[repr(align(32))]
 struct Position {
     offset: u64,
+    /// The next position's offset.
+    end: u64,
     /// `⌈2^(63 + shift) / count⌉`, which divides exactly below 2^63.
     reciprocal: u64,
     /// The patterns of the right part.
@@ -74,12 +84,25 @@ struct Position {
     left_weight: u8,
 }
 
+/// Room for the 33 left weights that a part can have. An index modulo this needs no bounds check.
+const POSITIONS: usize = 64;
+
 #[derive(Debug)]
 struct Row {
     guide: Guide,
     guide_shift: u32,
-    /// In the order of the cut, and then an offset that no index reaches.
-    positions: [Position; 34],
+    /// In the order of the cut.
+    positions: [Position; POSITIONS],
+}
+
+impl Row {
+    /// The search for the rare index that lies more than one position beyond its guide's.
+    #[cold]
+    fn search(&self, index: u64) -> &Position {
+        let mut positions = self.positions.iter();
+        let found = positions.find(|position| index < position.end);
+        found.expect("an index is below the count of its part")
+    }
 }
 
 /// The cut of up to `2 · HALF` slots after the first `HALF`. Where there are no more than that,
@@ -89,7 +112,7 @@ pub(super) struct Split<const HALF: usize> {
     /// By weight.
     rows: Vec<Row>,
     /// By right and left weight.
-    offsets: Vec<[u64; 33]>,
+    offsets: Box<[[u64; 33]; 33]>,
     /// By right weight.
     counts: &'static [u32; 33],
 }
@@ -97,28 +120,27 @@ pub(super) struct Split<const HALF: usize> {
 impl<const HALF: usize> Split<HALF> {
     pub(super) fn new(slots: usize) -> Self {
         let (left, right) = (slots.min(HALF), slots.saturating_sub(HALF));
-        let mut offsets = vec![[0; 33]; right + 1];
+        let mut offsets = Box::new([[0; 33]; 33]);
         let row = |weight: usize| {
             let cut = Cut::new(left, right, weight);
-            let mut positions = [Position::default(); 34];
-            let mut offset = 0;
+            let mut positions = [Position::default(); POSITIONS];
+            let (mut keys, mut offset) = ([0; POSITIONS], 0);
             for (i, position) in positions[..cut.positions()].iter_mut().enumerate() {
                 let left_weight = cut.left_weight(i);
                 let count = PASCAL[right][weight - left_weight];
                 let shift = count.next_power_of_two().ilog2();
                 *position = Position {
                     offset,
+                    end: offset + u64::from(PASCAL[left][left_weight]) * u64::from(count),
                     reciprocal: (1u128 << (63 + shift)).div_ceil(count.into()) as u64,
                     count,
                     shift: shift as u8,
                     left_weight: left_weight as u8,
                 };
                 offsets[weight - left_weight][left_weight] = offset;
-                offset += u64::from(PASCAL[left][left_weight]) * u64::from(count);
+                (offset, keys[i + 1]) = (position.end, position.end);
             }
-            positions[cut.positions()].offset = offset;
             let guide_shift = offset.ilog2().saturating_sub(7);
-            let keys = positions.map(|position| position.offset);
             Row {
                 guide: guide(&keys[..=cut.positions()], guide_shift),
                 guide_shift,
@@ -137,11 +159,11 @@ impl<const HALF: usize> Split<HALF> {
     fn split(&self, weight: usize, index: u64) -> [(usize, u64); 2] {
         let row = &self.rows[weight];
         let mut at = usize::from(row.guide[usize::from((index >> row.guide_shift) as u8)]);
-        at += usize::from(index >= row.positions[at + 1].offset);
-        while index >= row.positions[at + 1].offset {
-            at += 1;
+        at += usize::from(index >= row.positions[at % POSITIONS].end);
+        let mut position = &row.positions[at % POSITIONS];
+        if index >= position.end {
+            position = row.search(index);
         }
-        let position = &row.positions[at];
         let index = index - position.offset;
         let left = high(wide(2 * index, position.reciprocal)) >> position.shift;
         let left_weight = usize::from(position.left_weight);
@@ -176,16 +198,17 @@ impl LimbTable {
         }
     }
 
+    /// The places of the two leaves of a half.
     #[inline(always)]
-    fn unrank_half(&self, side: usize, (weight, index): (usize, u64)) -> u64 {
+    fn split_half(&self, side: usize, (weight, index): (usize, u64)) -> u64 {
         let [left, right] = self.halves[side].split(weight, index);
-        leaf(left.0, left.1) | leaf(right.0, right.1) << 16
+        (leaf_place(left) | leaf_place(right) << 16) << (32 * side)
     }
 
     #[inline(always)]
     pub(super) fn unrank(&self, weight: usize, index: u64) -> u64 {
         let [left, right] = self.whole.split(weight, index);
-        self.unrank_half(0, left) | self.unrank_half(1, right) << 32
+        spell_leaves(self.split_half(0, left) | self.split_half(1, right))
     }
 
     #[inline(always)]
@@ -198,12 +221,24 @@ impl LimbTable {
         )
     }
 
-    pub(super) fn unrank_all(&self, limbs: &mut [u64], weights: &[u32]) {
+    /// [`unrank`](Self::unrank) in three passes, since the CPU overlaps short chains of look-ups
+    /// better than long ones. A limb and a weight hold the values of both halves in between.
+    pub(super) fn unrank_all(&self, limbs: &mut [u64], weights: &mut [u32]) {
         cpu::tuned(
             #[inline(always)]
             || {
-                for (limb, &weight) in limbs.iter_mut().zip(weights) {
-                    *limb = self.unrank(weight as usize, *limb);
+                for (limb, weight) in limbs.iter_mut().zip(&mut *weights) {
+                    let [left, right] = self.whole.split(*weight as usize, *limb);
+                    *limb = left.1 | right.1 << 32;
+                    *weight = (left.0 | right.0 << 8) as u32;
+                }
+                for (limb, &weights) in limbs.iter_mut().zip(&*weights) {
+                    let left = (usize::from(weights as u8), *limb & 0xFFFF_FFFF);
+                    let right = (weights as usize >> 8, *limb >> 32);
+                    *limb = self.split_half(0, left) | self.split_half(1, right);
+                }
+                for limb in limbs {
+                    *limb = spell_leaves(*limb);
                 }
             },
         );

@@ -63,16 +63,12 @@ impl Halving {
                 4 => fixed::split_all::<2, 4>(run, limbs, scratch),
                 8 => fixed::split_all::<4, 8>(run, limbs, scratch),
                 16 => fixed::split_all::<8, 16>(run, limbs, scratch),
-                len => {
-                    for at in run.limbs.clone().step_by(len) {
-                        wide::split(&run.table, at, limbs, scratch);
-                    }
-                }
+                _ => wide::split_all(run, limbs, scratch),
             }
         }
         for run in &self.limbs {
             let range = run.limbs.clone();
-            let (limbs, weights) = (&mut limbs[range.clone()], &scratch.weights[range]);
+            let (limbs, weights) = (&mut limbs[range.clone()], &mut scratch.weights[range]);
             run.table.unrank_all(limbs, weights);
         }
     }
@@ -89,11 +85,7 @@ impl Halving {
                 4 => fixed::join_all::<2, 4>(run, limbs, scratch),
                 8 => fixed::join_all::<4, 8>(run, limbs, scratch),
                 16 => fixed::join_all::<8, 16>(run, limbs, scratch),
-                len => {
-                    for at in run.limbs.clone().step_by(len) {
-                        wide::join(&run.table, at, limbs, scratch);
-                    }
-                }
+                _ => wide::join_all(run, limbs, scratch),
             }
         }
     }

@@ -1,4 +1,46 @@
 //! Timing codes for cascades of half-duplex relays.
+//!
+//! A relay that cannot send and listen at once loses half of its time on a fixed schedule. Here the
+//! message itself chooses the slots in which each relay sends, so the choice carries data too, and
+//! the node before, which has seen that message, keeps out of those slots. Lutz, Hausl and Kötter
+//! (2012) showed that this reaches the cascade's capacity.
+//!
+//! ```
+//! use relay_timing::{Code, round_trip};
+//!
+//! let code = Code::builder().relays(3).build()?;
+//! assert!(code.rate() > 1.3 * code.fixed_schedule());
+//! assert_eq!(round_trip(&code, b"over and out")?, b"over and out");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! | to | use |
+//! |---|---|
+//! | choose, save or load a code | [`Code`], [`CodeBuilder`] |
+//! | send bytes, with checks and reports of what was lost | [`stream`] |
+//! | send one number per block, without checks | [`Source`], [`Relay`], [`Sink`] |
+//! | run a whole cascade, tree or butterfly in one process | [`network`] |
+//! | list or check the words of a node, or bring your own | [`Codebook`], [`Table`] |
+//! | rank and unrank combinations | [`Numbering`] |
+//! | learn what a cascade can carry | [`capacity`] |
+//!
+//! # Terms
+//!
+//! Time is cut into *blocks* of *slots*. In a [`Slot`] a node sends one of q symbols, or is silent
+//! and hears the node before it. Its slots in one block are its [`Word`]; those in which it sends
+//! are the word's [`Pattern`], and their number is its *weight*. A word carries one [`Message`],
+//! and the silent word means that the node is *idle*. Node 0 is the source, nodes 1 to R are the
+//! relays, and node R + 1 is the sink.
+//!
+//! # Features
+//!
+//! | feature | adds |
+//! |---|---|
+//! | `std` (default) | the `std::io` adaptors, [`network`] and [`round_trip`]; the rest needs only `alloc` |
+//! | `serde` | `Serialize` and `Deserialize` for [`Code`] |
+//! | `toml` | code files |
+//! | `cli` | the `relay-timing` command |
+#![cfg_attr(not(feature = "std"), allow(rustdoc::broken_intra_doc_links))]
 #![no_std]
 
 extern crate alloc;
@@ -12,6 +54,8 @@ mod arith;
 pub mod capacity;
 mod code;
 mod cpu;
+#[cfg(feature = "serde")]
+mod decimal;
 mod error;
 pub mod limits;
 #[cfg(feature = "std")]
@@ -35,5 +79,19 @@ pub use network::round_trip;
 pub use node::{Message, Relay, Repeater, Sink, Source};
 pub use node_id::NodeId;
 pub use num_bigint::{self, BigUint};
-pub use numbering::{Numbering, Order, parse_index};
+pub use numbering::{Numbering, Order};
 pub use word::{Alphabet, Pattern, Slot, Word, channel};
+
+/// What the `relay-timing` command shares with the library. It is not part of the API.
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod for_command {
+    pub use crate::decimal::parse_index;
+    pub use crate::stream::lines::LineReader;
+}
+
+/// The examples in the README and the manual run as tests.
+#[cfg(all(doctest, feature = "toml"))]
+#[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/library.md")]
+struct Manual;

@@ -8,8 +8,8 @@ use num_bigint::BigUint;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::{Code, SecondSegment, Table};
+use crate::decimal::parse_index;
 use crate::error::{Error, Result};
-use crate::numbering::parse_index;
 use crate::{Alphabet, NodeId, Pattern};
 
 /// The format version that this release writes, and the newest that it reads.

@@ -18,7 +18,7 @@ pub(crate) use sparse::SparseWords;
 use crate::arith::{self, Divisor, Natural, Workspace};
 use crate::cpu;
 use crate::error::{Error, Result};
-use crate::limits::{DEFAULT_TABLE_BUDGET, MAX_BLOCK, MAX_INDEX_DIGITS};
+use crate::limits::{DEFAULT_TABLE_BUDGET, MAX_BLOCK};
 use crate::word::{Pattern, mask};
 use halving::Halving;
 
@@ -294,25 +294,4 @@ impl fmt::Debug for Numbering {
             .field("weight", &self.ranker.shape.weight)
             .finish_non_exhaustive()
     }
-}
-
-/// Reads an index or a number of messages in decimal digits.
-///
-/// # Errors
-/// [`Error::TooLarge`] above [`MAX_INDEX_DIGITS`] digits, [`Error::Syntax`] for anything but digits.
-pub fn parse_index(text: &str) -> Result<BigUint> {
-    let text = text.trim();
-    if text.len() > MAX_INDEX_DIGITS {
-        let (what, limit, unit) = ("the number", MAX_INDEX_DIGITS, "digits");
-        return Err(Error::TooLarge { what, limit, unit });
-    }
-    let digits = Some(text).filter(|text| text.bytes().all(|byte| byte.is_ascii_digit()));
-    digits
-        .and_then(|digits| digits.parse().ok())
-        .ok_or_else(|| {
-            let start: alloc::string::String = text.chars().take(40).collect();
-            Error::Syntax(alloc::format!(
-                "{start:?} is not a whole number in decimal digits"
-            ))
-        })
 }

@@ -11,8 +11,7 @@ use crate::word::text;
 /// Bytes that one read asks for: what a pipe holds.
 pub(super) const BUFFER: usize = 1 << 16;
 
-/// Reads lines of bounded length from UTF-8 or UTF-16, with LF, CRLF or CR at their ends. It is
-/// what [`SlotReader`](super::SlotReader) reads text with, for lists of words of several lengths.
+/// Reads lines of bounded length from UTF-8 or UTF-16, with LF, CRLF or CR at their ends.
 #[derive(Debug)]
 pub struct LineReader<R> {
     input: BufReader<Utf8Reader<R>>,

@@ -42,7 +42,7 @@ mod forwarder;
 pub(crate) mod frame;
 mod framer;
 #[cfg(feature = "std")]
-mod lines;
+pub(crate) mod lines;
 #[cfg(feature = "std")]
 mod reader;
 #[cfg(feature = "std")]
@@ -56,7 +56,6 @@ pub use encoder::Encoder;
 pub use forwarder::Forwarder;
 #[cfg(feature = "std")]
 pub use {
-    lines::LineReader,
     reader::Reader,
     slots::{SlotFormat, SlotReader, SlotWriter},
     writer::Writer,

@@ -131,7 +131,7 @@ impl Blocks {
 
 fn explain(error: &Error) -> anyhow::Error {
     match error {
-        Error::Line { line: 1, cause } if matches!(**cause, Error::WrongLength { .. }) => {
+        Error::Line { line: 1, cause, .. } if matches!(**cause, Error::WrongLength { .. }) => {
             anyhow!("{error}; do all nodes have the same code?")
         }
         _ => anyhow!("{error}"),

@@ -6,8 +6,8 @@ use std::io::Write;
 use std::path::Path;
 
 use anyhow::{Context, Result};
-use relay_timing::stream::LineReader;
-use relay_timing::{Alphabet, Codebook, Error, NodeCodebook, Order, Pattern, Word, parse_index};
+use relay_timing::for_command::{LineReader, parse_index};
+use relay_timing::{Alphabet, Codebook, Error, NodeCodebook, Order, Pattern, Word};
 
 use crate::files::{Input, Output};
 

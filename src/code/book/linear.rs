@@ -168,6 +168,7 @@ mod tests {
     use alloc::vec;
 
     use super::*;
+    use crate::{Code, NodeId, Scheme};
 
     /// The share of `tries` random sets of `digits + 2` slots that leave a word open.
     fn failure_rate(q: u32, slots: usize, digits: usize, tries: u32) -> f64 {
@@ -198,7 +199,16 @@ mod tests {
     fn no_length_fails_half_of_its_tries() {
         for q in [1, 2, 4] {
             let mut worst = (0.0, 0, 0);
-            for slots in (SHORTEST..=128).chain([256, 1024]) {
+            let blind = Code::builder().scheme(Scheme::Blind).q(q).relays(1);
+            let has_code = |&slots: &usize| {
+                blind
+                    .clone()
+                    .block(slots)
+                    .share(NodeId(1), 1)
+                    .build()
+                    .is_ok()
+            };
+            for slots in (1..=128).chain([256, 1024]).filter(has_code) {
                 for digits in (1..slots - UNHEARD_MARGIN).step_by(slots.div_ceil(128).pow(2)) {
                     let rate = failure_rate(q, slots, digits, 1000);
                     if rate > worst.0 {
@@ -213,6 +223,4 @@ mod tests {
             assert!(worst.0 < 0.5);
         }
     }
-
-    const SHORTEST: usize = 8;
 }

@@ -1,12 +1,19 @@
 //! Everything that can go wrong, with the value given and the limit.
 
+mod checks;
+mod gap;
+mod wording;
+
 use alloc::boxed::Box;
 use alloc::string::String;
-use core::fmt;
 
 use num_bigint::BigUint;
 
+pub use gap::Gap;
+pub(crate) use wording::Short;
+
 use crate::NodeId;
+use wording::{Budget, Choice};
 
 /// The result of a call into this crate.
 pub type Result<T, E = Error> = core::result::Result<T, E>;
@@ -17,46 +24,82 @@ pub type Result<T, E = Error> = core::result::Result<T, E>;
 /// `error.downcast::<relay_timing::Error>()` takes it out again.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
-#[allow(missing_docs, reason = "each message shows what its fields mean")]
 pub enum Error {
     /// A parameter lies outside its range.
     #[error("{name} is {value}, but must be from {min} to {max}")]
+    #[non_exhaustive]
     Parameter {
+        /// Which parameter, in words.
         name: &'static str,
+        /// The value given.
         value: u64,
+        /// The least allowed.
         min: u64,
+        /// The most allowed.
         max: u64,
     },
     /// No block is long enough for the messages or the fraction of capacity that is wanted.
     #[error("no block of up to {max_block} slots reaches {wanted}")]
-    Unreachable { wanted: String, max_block: usize },
+    #[non_exhaustive]
+    Unreachable {
+        /// What was asked, in words.
+        wanted: String,
+        /// The longest block of the scheme.
+        max_block: usize,
+    },
     /// The block is too short to give the source one bit.
     #[error(
         "a block of {block} slots with q = {q} leaves the source less than one bit; \
          use a longer block"
     )]
-    BlockTooShort { block: usize, q: u32 },
+    #[non_exhaustive]
+    BlockTooShort {
+        /// The slots in the block.
+        block: usize,
+        /// The number of symbols.
+        q: u32,
+    },
     /// A relay's weight is 0, or more than its successor's listening slots.
     #[error(
         "the weights do not fit the block: relay {relay} has weight {weight}, but must have \
          from 1 to {listening}, the slots in which its successor listens"
     )]
+    #[non_exhaustive]
     WeightDoesNotFit {
+        /// The relay.
         relay: NodeId,
+        /// Its weight.
         weight: usize,
+        /// The slots in which its successor listens.
         listening: usize,
     },
     /// The number of weights is not the number of relays.
     #[error("{weights} weights are given for {relays} relays")]
-    WeightCount { weights: usize, relays: usize },
+    #[non_exhaustive]
+    WeightCount {
+        /// The number of weights given.
+        weights: usize,
+        /// The number of relays.
+        relays: usize,
+    },
     /// The code cannot carry that many messages.
     #[error("the code must carry {} messages, but can carry from 2 to {}", Short(.wanted), Short(.most))]
-    MessageCount { wanted: BigUint, most: BigUint },
+    #[non_exhaustive]
+    MessageCount {
+        /// The size asked for.
+        wanted: BigUint,
+        /// The largest that fits.
+        most: BigUint,
+    },
     /// A relay's own bits leave the source less than one bit.
     #[error("relay {relay} cannot add {bits} bits to each block: at most {most} would fit")]
+    #[non_exhaustive]
     ShareTooLarge {
+        /// The relay with the largest share.
         relay: NodeId,
+        /// The bits that it asks for.
         bits: usize,
+        /// The most that fit beside the other shares.
         most: usize,
     },
     /// Options that exclude each other, or an option that the scheme does not have.
@@ -64,66 +107,125 @@ pub enum Error {
     Unsupported(String),
     /// A node number that does not exist, or cannot play the part asked of it.
     #[error("node {node} is not a {role}: {}", Choice(*.first, *.last))]
+    #[non_exhaustive]
     NoSuchNode {
+        /// The number given.
         node: NodeId,
+        /// What it must be, in words.
         role: &'static str,
+        /// The first node of that kind.
         first: usize,
+        /// The last, which is below `first` if there is none.
         last: usize,
     },
     /// Own or spare data at a node for which the code has no room.
     #[error("the code gives node {node} no share for extra data")]
-    NoShare { node: NodeId },
+    NoShare {
+        /// The node.
+        node: NodeId,
+    },
     /// A relay was offered a message before it had sent the last one.
     #[error("relay {relay} has not yet sent the message that it was offered before")]
-    OfferPending { relay: NodeId },
+    #[non_exhaustive]
+    OfferPending {
+        /// The relay.
+        relay: NodeId,
+    },
 
     /// An index at or above the number of patterns or words.
     #[error("index {} is out of range: it must be below {}", Short(.index), Short(.count))]
-    IndexOutOfRange { index: BigUint, count: BigUint },
+    IndexOutOfRange {
+        /// The index given.
+        index: BigUint,
+        /// The number of valid ones.
+        count: BigUint,
+    },
     /// A message at or above the size of its message set.
     #[error("message {} is out of range: it must be below {}", Short(.message), Short(.count))]
-    MessageOutOfRange { message: BigUint, count: BigUint },
+    MessageOutOfRange {
+        /// The message given.
+        message: BigUint,
+        /// The number of valid ones.
+        count: BigUint,
+    },
     /// An idle message where a number is needed.
     #[error("the message is idle, but a number is needed")]
     Idle,
     /// A buffer that is too short for what must go into it.
     #[error("the buffer holds {len} {unit}, but {needed} are needed")]
+    #[non_exhaustive]
     BufferTooShort {
+        /// Its length.
         len: usize,
+        /// The least that would do.
         needed: usize,
+        /// What both count.
         unit: &'static str,
     },
     /// A word or pattern with the wrong number of slots.
     #[error("the word has {len} slots, but must have {expected}")]
-    WrongLength { len: usize, expected: usize },
+    WrongLength {
+        /// The slots that it has.
+        len: usize,
+        /// The slots that it must have.
+        expected: usize,
+    },
     /// A word or pattern with the wrong number of transmissions.
     #[error("the word has weight {weight}, but must have weight {expected}")]
-    WrongWeight { weight: usize, expected: usize },
+    WrongWeight {
+        /// The weight that it has.
+        weight: usize,
+        /// The weight that it must have.
+        expected: usize,
+    },
     /// A symbol that the alphabet does not have.
     #[error("symbol {symbol} is outside the alphabet: q is {q}, so symbols go up to {}", .q - 1)]
-    WrongSymbol { symbol: u64, q: u32 },
+    WrongSymbol {
+        /// The symbol found.
+        symbol: u64,
+        /// The number of symbols.
+        q: u32,
+    },
     /// A slot number at or beyond the end of the block.
     #[error("slot {slot} is out of range: it must be below {len}")]
-    SlotOutOfRange { slot: usize, len: usize },
+    #[non_exhaustive]
+    SlotOutOfRange {
+        /// The slot given.
+        slot: usize,
+        /// The slots in the block.
+        len: usize,
+    },
     /// A word that is well formed, but carries no message of the code.
     #[error("the word is not in the codebook")]
     NotInCodebook,
     /// Under the blind scheme, no seed leaves relay 1 enough slots to hear the source.
     #[error("none of the {seeds} seeds leaves open slots that determine the source's word")]
-    OutOfSeeds { seeds: usize },
+    #[non_exhaustive]
+    OutOfSeeds {
+        /// The number tried.
+        seeds: usize,
+    },
 
     /// Two messages of a codebook have the same word.
     #[error("messages {} and {} share the word {word}", Short(.first), Short(.second))]
+    #[non_exhaustive]
     SharedWord {
+        /// The smaller message.
         first: BigUint,
+        /// The larger one.
         second: BigUint,
+        /// Their word, as slot text.
         word: String,
     },
     /// A word of a codebook breaks a rule of the construction.
     #[error("the word {word} of message {} {rule}", Short(.message))]
+    #[non_exhaustive]
     BrokenRule {
+        /// The word's message.
         message: BigUint,
+        /// The word, as slot text.
         word: String,
+        /// What is wrong with it, in words.
         rule: String,
     },
     /// Text that is not a word, a number or a name.
@@ -131,9 +233,13 @@ pub enum Error {
     Syntax(String),
     /// An input above one of the [`limits`](crate::limits).
     #[error("{what} is too large: the limit is {limit} {unit}")]
+    #[non_exhaustive]
     TooLarge {
+        /// The input, in words.
         what: &'static str,
+        /// The most allowed.
         limit: usize,
+        /// What the limit counts.
         unit: &'static str,
     },
     /// A simulation whose nodes would not fit the memory budget, or the machine.
@@ -142,86 +248,62 @@ pub enum Error {
         .needed >> 20,
         Budget(*.needed, *.limit)
     )]
-    Memory { needed: u64, limit: u64 },
+    #[non_exhaustive]
+    Memory {
+        /// The estimate, in bytes.
+        needed: u64,
+        /// The budget, in bytes.
+        limit: u64,
+    },
     /// A code description from a later release.
     #[error("the code has format version {version}, but this release reads up to {newest}")]
-    NewerFormat { version: u64, newest: u64 },
+    #[non_exhaustive]
+    NewerFormat {
+        /// The version found.
+        version: u64,
+        /// The newest that this release reads.
+        newest: u64,
+    },
     /// Links that do not make a rooted tree.
     #[error("the links are not a tree: {0}")]
     NotATree(String),
     /// Another error, in a line of a text.
     #[error("line {line}: {cause}")]
-    Line { line: u64, cause: Box<Error> },
-    /// Another error, in a block of binary slots. Blocks count from 1, like lines.
+    #[non_exhaustive]
+    Line {
+        /// The line, from 1.
+        line: u64,
+        /// What is wrong there.
+        cause: Box<Error>,
+    },
+    /// Another error, in a block of binary slots.
     #[error("block {block}: {cause}")]
-    Block { block: u64, cause: Box<Error> },
+    #[non_exhaustive]
+    Block {
+        /// The block, from 1.
+        block: u64,
+        /// What is wrong there.
+        cause: Box<Error>,
+    },
 
     /// Slots that end in the middle of a block.
     #[error("the input is cut short: its last block has {len} of {expected} slots")]
-    CutBlock { len: usize, expected: usize },
+    #[non_exhaustive]
+    CutBlock {
+        /// The slots that arrived.
+        len: usize,
+        /// The slots in a block.
+        expected: usize,
+    },
     /// Bytes of a stream that did not arrive.
     #[error("{0}")]
     Lost(Gap),
     /// A good frame that belongs before bytes already delivered, or after the stream's end.
     #[error("frames of node {node} are out of place and not delivered; were two streams joined?")]
-    OutOfPlace { node: NodeId },
-}
-
-impl Error {
-    /// Checks that a parameter lies in `min..=max`.
-    pub(crate) fn check(name: &'static str, value: usize, min: usize, max: usize) -> Result<()> {
-        if (min..=max).contains(&value) {
-            return Ok(());
-        }
-        Err(Self::Parameter {
-            name,
-            value: value as u64,
-            min: min as u64,
-            max: max as u64,
-        })
-    }
-
-    /// Checks that a node's number lies in `first..=last`.
-    pub(crate) fn check_node(
+    OutOfPlace {
+        /// The node whose stream it is.
         node: NodeId,
-        role: &'static str,
-        first: usize,
-        last: usize,
-    ) -> Result<()> {
-        if (first..=last).contains(&node.0) {
-            return Ok(());
-        }
-        Err(Self::NoSuchNode {
-            node,
-            role,
-            first,
-            last,
-        })
-    }
-
-    /// Checks the number of slots in a word or pattern.
-    #[inline]
-    pub(crate) fn check_length(len: usize, expected: usize) -> Result<()> {
-        if len == expected {
-            return Ok(());
-        }
-        Err(Self::WrongLength { len, expected })
-    }
-
-    /// Checks the weight of a word or pattern.
-    #[inline]
-    pub(crate) fn check_weight(weight: usize, expected: usize) -> Result<()> {
-        if weight == expected {
-            return Ok(());
-        }
-        Err(Self::WrongWeight { weight, expected })
-    }
-
-    #[cfg(feature = "std")]
-    pub(crate) fn in_line(self, line: u64) -> Self {
-        let cause = Box::new(self);
-        Self::Line { line, cause }
-    }
+    },
 }
 
 #[cfg(feature = "std")]
@@ -234,80 +316,5 @@ impl From<Error> for std::io::Error {
             _ => ErrorKind::InvalidData,
         };
         Self::new(kind, error)
-    }
-}
-
-/// A run of bytes that a stream lost. It prints as `lost bytes 100..200`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Gap {
-    pub(crate) source: NodeId,
-    pub(crate) start: u64,
-    pub(crate) end: Option<u64>,
-}
-
-impl Gap {
-    /// The node whose stream it is.
-    #[must_use]
-    pub fn source(&self) -> NodeId {
-        self.source
-    }
-
-    /// The first lost byte, counted from 0.
-    #[must_use]
-    pub fn start(&self) -> u64 {
-        self.start
-    }
-
-    /// The first byte that arrived after the gap, or `None` if the stream's end is missing.
-    #[must_use]
-    pub fn end(&self) -> Option<u64> {
-        self.end
-    }
-}
-
-impl fmt::Display for Gap {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "lost bytes {}..", self.start)?;
-        self.end.map_or(Ok(()), |end| write!(f, "{end}"))
-    }
-}
-
-/// A number in full, or its ends and length where it would fill the screen.
-pub(crate) struct Short<'a>(pub(crate) &'a BigUint);
-
-impl fmt::Display for Short<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let digits = self.0.to_str_radix(10);
-        match digits.len() {
-            ..=60 => f.write_str(&digits),
-            len => write!(
-                f,
-                "{}...{} ({len} digits)",
-                &digits[..12],
-                &digits[len - 12..]
-            ),
-        }
-    }
-}
-
-struct Choice(usize, usize);
-
-impl fmt::Display for Choice {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match *self {
-            Self(first, last) if first > last => f.write_str("the code has none"),
-            Self(first, last) => write!(f, "it must be from {first} to {last}"),
-        }
-    }
-}
-
-struct Budget(u64, u64);
-
-impl fmt::Display for Budget {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match *self {
-            Self(needed, limit) if needed > limit => write!(f, "the limit is {} MB", limit >> 20),
-            _ => f.write_str("the system does not grant that much"),
-        }
     }
 }

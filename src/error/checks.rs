@@ -1,0 +1,61 @@
+//! The checks that many modules make, each with its error.
+
+use super::{Error, Result};
+use crate::NodeId;
+
+impl Error {
+    /// Checks that a parameter lies in `min..=max`.
+    pub(crate) fn check(name: &'static str, value: usize, min: usize, max: usize) -> Result<()> {
+        if (min..=max).contains(&value) {
+            return Ok(());
+        }
+        Err(Self::Parameter {
+            name,
+            value: value as u64,
+            min: min as u64,
+            max: max as u64,
+        })
+    }
+
+    /// Checks that a node's number lies in `first..=last`.
+    pub(crate) fn check_node(
+        node: NodeId,
+        role: &'static str,
+        first: usize,
+        last: usize,
+    ) -> Result<()> {
+        if (first..=last).contains(&node.0) {
+            return Ok(());
+        }
+        Err(Self::NoSuchNode {
+            node,
+            role,
+            first,
+            last,
+        })
+    }
+
+    /// Checks the number of slots in a word or pattern.
+    #[inline]
+    pub(crate) fn check_length(len: usize, expected: usize) -> Result<()> {
+        if len == expected {
+            return Ok(());
+        }
+        Err(Self::WrongLength { len, expected })
+    }
+
+    /// Checks the weight of a word or pattern.
+    #[inline]
+    pub(crate) fn check_weight(weight: usize, expected: usize) -> Result<()> {
+        if weight == expected {
+            return Ok(());
+        }
+        Err(Self::WrongWeight { weight, expected })
+    }
+
+    #[cfg(feature = "std")]
+    pub(crate) fn in_line(self, line: u64) -> Self {
+        let cause = alloc::boxed::Box::new(self);
+        Self::Line { line, cause }
+    }
+}

@@ -108,6 +108,11 @@ impl Deframer {
             Some(None) => self.restart(false),
             Some(Some(_)) if self.is_skipping => {}
             Some(Some(number)) if arith::bit_len(number) > self.channel.bits => self.restart(true),
+            // Where memory is capped, a frame that claims too much is lost like any other.
+            Some(Some(_)) if self.frame.try_reserve(self.channel.bits / 8 + 9).is_err() => {
+                self.frame = Vec::new();
+                self.restart(true);
+            }
             Some(Some(number)) => {
                 self.append(number);
                 self.inspect();

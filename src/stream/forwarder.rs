@@ -1,6 +1,6 @@
 //! A relay of byte streams.
 
-use super::frame::{self, BLOCKS_PER_IDLE, Channel};
+use super::frame::{self, Channel};
 use super::framer::Framer;
 use crate::error::{Error, Result};
 use crate::{Code, Message, NodeId, Relay, Slot, Word};
@@ -146,7 +146,8 @@ impl Forwarder {
 
     /// Makes one more [`word`](Self::word) after the input has ended, and says whether there was one.
     ///
-    /// While own data is left, the relay takes the source's place with filler, which the sink ignores.
+    /// While own data is left, the relay takes the source's place with filler, which the sink
+    /// ignores, and follows each of its own frames with an idle block.
     /// If it stops while it [`needs_own`](Self::needs_own), it goes on when it has more.
     ///
     /// # Errors
@@ -165,7 +166,10 @@ impl Forwarder {
         if !has_more && self.drained == 0 {
             return Ok(false);
         }
-        let is_idle = !has_more || self.drained == BLOCKS_PER_IDLE;
+        // The idle block comes before the "nothing" that separates two frames, so that a fault in
+        // the first cannot hide the start of the second.
+        let is_between = self.own.as_ref().is_some_and(|own| own.message.is_idle());
+        let is_idle = !has_more || is_between && self.drained > 0;
         self.drained = if is_idle { 0 } else { self.drained + 1 };
         let mut filler = Message::IDLE;
         if !is_idle {

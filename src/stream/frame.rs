@@ -18,7 +18,7 @@ pub(super) const HEADER: usize = 12;
 pub(super) const CHECKSUM: usize = 4;
 
 /// Blocks per idle block in a long frame: 1 / 250 is the overhead of 0.4% that frames may have.
-pub(super) const BLOCKS_PER_IDLE: usize = 250;
+const BLOCKS_PER_IDLE: usize = 250;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Header {

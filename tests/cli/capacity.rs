@@ -1,35 +1,11 @@
 //! The `capacity` and `region` commands.
-#![cfg(feature = "cli")]
-
-use std::process::{Command, Output};
 
 use serde_json::Value;
 
-fn command(line: &str) -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_relay-timing"));
-    command.args(line.split_whitespace());
-    command
-}
-
-fn text(line: &str) -> String {
-    let output = command(line).output().unwrap();
-    assert!(output.status.success(), "{line}: {output:?}");
-    String::from_utf8(output.stdout).unwrap()
-}
-
-fn json(line: &str) -> Value {
-    serde_json::from_str(&text(&format!("{line} --json"))).unwrap()
-}
+use crate::common::{assert_refused, command, json, text};
 
 fn digits(value: &Value) -> String {
     format!("{:.4}", value.as_f64().unwrap())
-}
-
-fn assert_refused(output: Output, cause: &str) {
-    let message = String::from_utf8_lossy(&output.stderr);
-    assert_eq!(output.status.code(), Some(2), "{message}");
-    assert!(message.contains(cause), "{message}");
-    assert!(output.stdout.is_empty());
 }
 
 #[test]

@@ -1,0 +1,123 @@
+//! The blind scheme.
+
+use itertools::iproduct;
+use proptest::prelude::*;
+use relay_timing::capacity::{Cascade, RegionKind};
+use relay_timing::network::{Network, Simulation};
+use relay_timing::{Code, Error, Message, NodeId, Order, Relay, Scheme, Word};
+
+use crate::common::{assert_delivers, assert_error, blind, builder, noise, seeded, streams};
+use crate::nodes::{check_cascade, traffic};
+
+proptest! {
+    #![proptest_config(seeded(80))]
+
+    #[test]
+    fn both_sources_arrive_at_any_depth_and_only_the_first_link_has_collisions(
+        q in prop::sample::select(&[1u32, 1, 2, 2, 4, 250][..]),
+        (block, relays, percent) in (40..200usize, 1..5usize, 0..40usize),
+        seeds in traffic(),
+    ) {
+        check_cascade(&blind(q, block, relays, 1 + block * percent / 100).build().unwrap(), &seeds);
+    }
+}
+
+/// The code with the largest share that leaves the source `rate`.
+fn code_for(q: u32, rate: f64) -> Code {
+    let build = |bits| blind(q, 1024, 1, bits).table_budget(0).build();
+    let shares: Vec<usize> = (1..2048).collect();
+    let most = shares.partition_point(|&bits| build(bits).is_ok_and(|code| code.rate() >= rate));
+    build(most).unwrap()
+}
+
+#[test]
+fn the_relay_comes_within_three_hundredths_of_the_cut_set_bound() {
+    for (q, tenths) in iproduct!([2], 1..=10).chain(iproduct!([1], 1..=6)) {
+        let (rate, cascade) = (f64::from(tenths) / 10.0, Cascade::new(q, 1).unwrap());
+        let bound = cascade.region(RegionKind::CutSet, NodeId(1)).unwrap();
+        let own = code_for(q, rate).shares()[0].bits() as f64 / 1024.0;
+        let shortfall = bound.relay_rate(rate).unwrap().unwrap() - own;
+        assert!(
+            (0.0..0.03).contains(&shortfall),
+            "q = {q}, {rate}: {shortfall}"
+        );
+    }
+}
+
+#[test]
+fn files_full_of_zeros_or_ones_arrive_from_both_sources() {
+    for (code, source, own) in iproduct!([code_for(1, 0.4), code_for(2, 0.6)], [0, 0xFF], [0, 0xFF])
+    {
+        let mut sent = streams(&code, 3_000, 4_000);
+        sent.values_mut()
+            .zip([source, own])
+            .for_each(|(bytes, byte)| bytes.fill(byte));
+        assert_delivers(&code, &sent, 5_000);
+    }
+}
+
+#[test]
+fn the_source_and_the_first_relay_do_send_together() {
+    let (network, file) = (
+        Network::cascade(&blind(2, 64, 2, 20).build().unwrap()),
+        noise(500, 1),
+    );
+    let report = Simulation::new(&network)
+        .input(NodeId(0), &file[..])
+        .run()
+        .unwrap();
+    assert!(report.is_intact() && report.collisions() > 500);
+}
+
+/// Short blocks have too few patterns to argue with probabilities, so all their pairs are tried.
+#[test]
+fn no_pair_of_a_short_planned_code_runs_out_of_seeds() {
+    let mut pairs = 0;
+    for (q, block, relays, bits) in iproduct!([1, 2, 4], 1..=20, 1..=2, 1..=4) {
+        let code = blind(q, block, relays, bits).build();
+        let Some(code) = code.ok().filter(|code| code.bits() + bits <= 10) else {
+            continue;
+        };
+        let (mut relay, mut word) = (Relay::new(&code, NodeId(1)).unwrap(), Word::silent(block));
+        let owns = (0..1 << bits).map(Message::from).chain([Message::IDLE]);
+        for (message, own) in iproduct!(0..u64::try_from(code.messages()).unwrap(), owns) {
+            relay.offer(&own).unwrap();
+            assert_eq!(
+                relay.lead_into(&message.into(), &mut word),
+                Ok(()),
+                "{code:?}"
+            );
+            pairs += 1;
+        }
+    }
+    assert!(pairs > 10_000);
+}
+
+#[test]
+fn running_out_of_seeds_is_an_error_and_an_idle_block() {
+    // So few messages on so much weight all have one pattern, and some such pattern hides the word.
+    let mut failures = (20..200).filter_map(|block| {
+        let code = blind(2, block, 1, 1)
+            .order(Order::Lexicographic)
+            .weights([block - 3])
+            .build()
+            .unwrap();
+        let (mut relay, mut word) = (Relay::new(&code, NodeId(1)).unwrap(), Word::silent(block));
+        Some((relay.lead_into(&0.into(), &mut word).err()?, word))
+    });
+    let (error, word) = failures.next().unwrap();
+    assert!(matches!(error, Error::OutOfSeeds { seeds: 64, .. }) && word.is_silent());
+}
+
+#[test]
+fn what_the_scheme_cannot_do_is_refused() {
+    let unshared = || builder(2, 1024, 2).scheme(Scheme::Blind);
+    assert_error(blind(3, 1024, 1, 9).build(), "q + 1 to be prime");
+    assert_error(
+        blind(2, 4097, 1, 9).build(),
+        "is 4097, but must be from 1 to 4096",
+    );
+    assert_error(unshared().build(), "exactly one share");
+    assert_error(unshared().share(NodeId(2), 9).build(), "for relay 1");
+    assert_error(blind(2, 64, 1, 200).build(), "would fit");
+}

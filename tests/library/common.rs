@@ -1,0 +1,200 @@
+//! What the tests share: inputs, plain formulas, and streams cut into blocks.
+
+use std::collections::BTreeMap;
+use std::fmt::Debug;
+
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+use relay_timing::stream::{Decoder, Encoder, Event, Forwarder};
+use relay_timing::{Alphabet, BigUint, Code, CodeBuilder, Gap, NodeId, Pattern, Scheme, Word};
+
+/// A property test that takes the same cases in every run.
+pub fn seeded(cases: u32) -> ProptestConfig {
+    ProptestConfig {
+        cases,
+        rng_seed: RngSeed::Fixed(2012),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    }
+}
+
+pub fn noise(len: usize, seed: u64) -> Vec<u8> {
+    let mut bytes = vec![0; len];
+    fastrand::Rng::with_seed(seed).fill(&mut bytes);
+    bytes
+}
+
+/// A number below `count`: the first and the last for seeds 0 and 1, else a random one.
+pub fn below(count: &BigUint, seed: u64) -> BigUint {
+    match seed {
+        0 => BigUint::ZERO,
+        1 => count - 1u8,
+        _ => BigUint::from_bytes_le(&noise(count.bits() as usize / 8 + 9, seed)) % count,
+    }
+}
+
+pub fn binomial(n: usize, k: usize) -> BigUint {
+    (0..k).fold(BigUint::from(1u8), |product, i| {
+        product * n.saturating_sub(i) / (i + 1)
+    })
+}
+
+pub fn power(base: u32, exponent: usize) -> BigUint {
+    BigUint::from(base).pow(exponent as u32)
+}
+
+pub fn word(text: &str) -> Word {
+    Word::parse(text, Alphabet::new(10).unwrap()).unwrap()
+}
+
+pub fn all_patterns(slots: usize, weight: usize) -> impl Iterator<Item = Pattern> {
+    let combinations = itertools::Itertools::combinations(0..slots, weight);
+    combinations.map(move |sending| Pattern::from_slots(slots, sending).unwrap())
+}
+
+pub fn builder(q: u32, block: usize, relays: usize) -> CodeBuilder {
+    Code::builder().q(q).block(block).relays(relays)
+}
+
+pub fn code(q: u32, block: usize, relays: usize) -> Code {
+    builder(q, block, relays).build().unwrap()
+}
+
+pub fn six_messages() -> Code {
+    builder(2, 4, 2).weights([1, 1]).build().unwrap()
+}
+
+pub fn blind(q: u32, block: usize, relays: usize, bits: usize) -> CodeBuilder {
+    builder(q, block, relays)
+        .scheme(Scheme::Blind)
+        .share(NodeId(1), bits)
+}
+
+pub fn forward(q: u32, block: usize, relays: usize) -> Code {
+    builder(q, block, relays)
+        .scheme(Scheme::Forward)
+        .build()
+        .unwrap()
+}
+
+/// A code of each kind, with short blocks.
+pub fn every_kind() -> Vec<Code> {
+    let shared = [
+        builder(2, 24, 3).share(NodeId(1), 2).share(NodeId(3), 1),
+        builder(1, 30, 2).share(NodeId(1), 6),
+        blind(2, 32, 2, 10),
+        blind(1, 36, 1, 8),
+    ];
+    let shared = shared.map(|builder| builder.build().unwrap());
+    [code(2, 16, 3), forward(2, 16, 3)]
+        .into_iter()
+        .chain(shared)
+        .collect()
+}
+
+#[track_caller]
+pub fn assert_error<T: Debug>(result: Result<T, impl ToString>, expected: &str) {
+    let message = result.map_err(|error| error.to_string()).unwrap_err();
+    assert!(message.contains(expected), "{message:?} lacks {expected:?}");
+}
+
+/// The bytes of each source.
+pub type Streams = BTreeMap<NodeId, Vec<u8>>;
+
+/// `len` random bytes for the source, and `own` for each relay with a share.
+pub fn streams(code: &Code, len: usize, own: usize) -> Streams {
+    let relays = code.shares().iter().map(|share| (share.relay(), own));
+    let sources = [(NodeId::SOURCE, len)].into_iter().chain(relays);
+    sources
+        .map(|(node, len)| (node, noise(len, node.0 as u64)))
+        .collect()
+}
+
+pub fn encode(code: &Code, mut bytes: &[u8], frame: usize) -> Vec<Word> {
+    let (mut encoder, mut words) = (Encoder::new(code).with_frame(frame).unwrap(), Vec::new());
+    while encoder.needs_input() {
+        encoder.fill(&mut bytes).unwrap();
+        while let Some(word) = encoder.next_block() {
+            words.push(word.into());
+        }
+    }
+    words
+}
+
+/// What a relay sends, as the `relay` command would.
+pub fn relay(code: &Code, node: usize, heard: &[Word], sent: &Streams, frame: usize) -> Vec<Word> {
+    let mut relay = Forwarder::new(code, NodeId(node)).unwrap();
+    if relay.needs_own() {
+        relay = relay.with_frame(frame).unwrap();
+    }
+    let mut own = sent.get(&NodeId(node)).map_or(&[][..], Vec::as_slice);
+    let (mut words, mut heard) = (vec![Word::from(relay.word()); relay.lag()], heard.iter());
+    loop {
+        if relay.needs_own() {
+            relay.fill_own(&mut own).unwrap();
+        }
+        match heard.next() {
+            Some(word) => drop(relay.step(word)),
+            None if relay.drain() == Ok(false) => return words,
+            None => {}
+        }
+        words.push(relay.word().into());
+    }
+}
+
+/// The words of every node, the source's first.
+pub fn trace(code: &Code, sent: &Streams, frame: usize) -> Vec<Vec<Word>> {
+    let mut trace = vec![encode(code, &sent[&NodeId::SOURCE], frame)];
+    for node in 1..=code.relays() {
+        trace.push(relay(code, node, &trace[node - 1], sent, frame));
+    }
+    trace
+}
+
+/// Decodes at `node`, and gives the gaps. All other bytes must arrive as sent, once and in order.
+#[track_caller]
+pub fn gaps_at(code: &Code, node: NodeId, heard: &[Word], sent: &Streams) -> Vec<Gap> {
+    let (mut decoder, mut gaps) = (Decoder::at(code, node).unwrap(), Vec::new());
+    let mut next: BTreeMap<NodeId, u64> = decoder.sources().map(|source| (source, 0)).collect();
+    for word in heard {
+        for event in decoder.push(word).unwrap() {
+            match event {
+                Event::Data {
+                    source,
+                    offset,
+                    bytes,
+                    ..
+                } => {
+                    assert_eq!(
+                        next.insert(source, offset + bytes.len() as u64),
+                        Some(offset)
+                    );
+                    assert_eq!(bytes, &sent[&source][offset as usize..][..bytes.len()]);
+                }
+                Event::Lost(gap) => {
+                    assert_eq!(
+                        next.insert(gap.source(), gap.end().unwrap()),
+                        Some(gap.start())
+                    );
+                    gaps.push(gap);
+                }
+                other => panic!("{other:?}"),
+            }
+        }
+    }
+    for gap in decoder.missing() {
+        assert_eq!(next.remove(&gap.source()), Some(gap.start()));
+        gaps.push(gap);
+    }
+    assert!(
+        next.iter()
+            .all(|(source, &end)| end == sent[source].len() as u64)
+    );
+    gaps
+}
+
+#[track_caller]
+pub fn assert_delivers(code: &Code, sent: &Streams, frame: usize) {
+    let last = trace(code, sent, frame).pop().unwrap();
+    assert_eq!(gaps_at(code, code.sink(), &last, sent), [], "{code:?}");
+}

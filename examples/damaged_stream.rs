@@ -10,7 +10,7 @@ fn main() -> Result<()> {
     let mut words: Vec<Word> = Vec::new();
     let mut rest = &text[..];
     while encoder.needs_input() {
-        rest = &rest[encoder.push(rest)..];
+        rest = &rest[encoder.push(rest)?..];
         if rest.is_empty() {
             encoder.finish();
         }
@@ -39,7 +39,7 @@ fn main() -> Result<()> {
         }
     }
     // A stream without its end mark was cut short.
-    decoder.missing().for_each(|gap| println!("{gap}"));
+    decoder.unfinished().for_each(|gap| println!("{gap}"));
     println!("{}", String::from_utf8_lossy(&received));
     Ok(())
 }

@@ -11,7 +11,7 @@
 //! let code = Code::builder().relays(3).build()?;
 //! assert!(code.rate() > 1.3 * code.fixed_schedule());
 //! assert_eq!(round_trip(&code, b"over and out")?, b"over and out");
-//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! # Ok::<(), relay_timing::Error>(())
 //! ```
 //!
 //! | to | use |

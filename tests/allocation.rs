@@ -103,7 +103,7 @@ fn a_stream_does_not_allocate_after_its_first_frame() {
     let mut relay = Forwarder::new(&code, NodeId(1)).unwrap();
     let bytes = vec![0x5A; encoder.frame()];
     let mut frame = || {
-        assert_eq!(encoder.push(&bytes), bytes.len());
+        assert_eq!(encoder.push(&bytes), Ok(bytes.len()));
         let mut events = 0;
         while let Some(word) = encoder.next_block() {
             relay.step(word).unwrap();

@@ -62,7 +62,7 @@ fn check(input: &mut Unstructured<'_>) -> Result<()> {
             }
         }
     }
-    match decoder.missing().next() {
+    match decoder.unfinished().next() {
         Some(gap) => assert!(gap.start() == next && faults > 0),
         None => assert!(next == data.len() as u64 && (is_whole || faults > 0)),
     }

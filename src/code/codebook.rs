@@ -73,12 +73,13 @@ pub trait Codebook {
 
     /// Checks that a message's word fills the block, is not silent, avoids the successor's slots
     /// and decodes to that message. If that holds for all messages, no two share a word; a fuzzer
-    /// can try it on a codebook of any size.
+    /// can try it on a codebook of any size. The alphabet and the weight are yours to check.
     ///
     /// # Errors
     /// [`Error::SharedWord`] with two messages that collide, [`Error::BrokenRule`] with the word and
     /// its fault, and those of [`word`](Self::word).
     fn check_message(&self, message: &BigUint, successor: &Pattern) -> Result<()> {
+        check_message(message, &self.size())?;
         let word = self.word(message, successor)?;
         let rule = if word.len() != successor.len() {
             format!(

@@ -87,11 +87,16 @@ impl Table {
     /// The table with these words in slot text.
     ///
     /// # Errors
-    /// Those of [`Word::parse`] and [`new`](Self::new).
+    /// [`Error::BrokenRule`] with a word that does not [parse](Word::parse), and those of
+    /// [`new`](Self::new).
     pub fn parse(words: impl IntoIterator<Item: AsRef<str>>, alphabet: Alphabet) -> Result<Self> {
-        let words = words
-            .into_iter()
-            .map(|word| Word::parse(word.as_ref(), alphabet));
+        let words = words.into_iter().enumerate().map(|(message, text)| {
+            Word::parse(text.as_ref(), alphabet).map_err(|error| Error::BrokenRule {
+                message: message.into(),
+                word: text.as_ref().into(),
+                rule: format!("is not slot text: {error}"),
+            })
+        });
         words.process_results(|words| Self::new(words))?
     }
 

@@ -118,8 +118,8 @@ pub enum Error {
         /// The last, which is below `first` if there is none.
         last: usize,
     },
-    /// Own or spare data at a node for which the code has no room.
-    #[error("the code gives node {node} no share for extra data")]
+    /// Own data at a node that has no share.
+    #[error("the code gives node {node} no share for data of its own")]
     NoShare {
         /// The node.
         node: NodeId,
@@ -280,7 +280,7 @@ pub enum Error {
     #[error("block {block}: {cause}")]
     #[non_exhaustive]
     Block {
-        /// The block, from 1.
+        /// The block, from 0.
         block: u64,
         /// What is wrong there.
         cause: Box<Error>,
@@ -295,14 +295,17 @@ pub enum Error {
         /// The slots in a block.
         expected: usize,
     },
+    /// Bytes for a stream that has been finished.
+    #[error("the stream is finished and takes no more bytes; reset it to start another")]
+    Finished,
     /// Bytes of a stream that did not arrive.
     #[error("{0}")]
     Lost(Gap),
-    /// A good frame that belongs before bytes already delivered, or after the stream's end.
-    #[error("frames of node {node} are out of place and not delivered; were two streams joined?")]
+    /// A good frame that does not continue the bytes delivered so far.
+    #[error("frames of node {sender} are out of place and not delivered; were two streams joined?")]
     OutOfPlace {
         /// The node whose stream it is.
-        node: NodeId,
+        sender: NodeId,
     },
 }
 

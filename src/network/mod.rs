@@ -41,12 +41,12 @@ use crate::{Alphabet, Code, NodeId};
 /// ```
 /// let code = relay_timing::Code::builder().relays(3).build()?;
 /// assert_eq!(relay_timing::round_trip(&code, b"over and out")?, b"over and out");
-/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// # Ok::<(), relay_timing::Error>(())
 /// ```
 ///
 /// # Errors
 /// Those of [`Simulation::run`], and [`Error::Lost`](crate::Error::Lost) if any byte does not arrive.
-pub fn round_trip(code: &Code, bytes: &[u8]) -> io::Result<Vec<u8>> {
+pub fn round_trip(code: &Code, bytes: &[u8]) -> crate::Result<Vec<u8>> {
     let (network, mut received) = (Network::cascade(code), Vec::with_capacity(bytes.len()));
     Simulation::new(&network)
         .input(NodeId::SOURCE, bytes)
@@ -58,6 +58,11 @@ pub fn round_trip(code: &Code, bytes: &[u8]) -> io::Result<Vec<u8>> {
             } => io::Write::write_all(&mut received, bytes),
             Event::Lost { gap, .. } => Err(crate::Error::Lost(gap).into()),
             _ => Ok(()),
+        })
+        .map_err(|error| {
+            error
+                .downcast::<crate::Error>()
+                .expect("slices and vectors do not fail")
         })?;
     Ok(received)
 }

@@ -172,7 +172,7 @@ impl Role for Receiving {
     }
 
     fn finish(&mut self, ledger: &mut Ledger<'_>) -> io::Result<()> {
-        let mut gaps = self.decoder.missing();
+        let mut gaps = self.decoder.unfinished();
         gaps.try_for_each(|gap| record(&self.receptions, Event::Lost(gap), ledger))
     }
 }

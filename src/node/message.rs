@@ -55,14 +55,22 @@ impl Message {
         self.number().map(Natural::to_biguint)
     }
 
-    /// The number, or `None` for an idle block or a number above `u64::MAX`.
-    #[must_use]
-    pub fn to_u64(&self) -> Option<u64> {
-        match **self.number()? {
-            [] => Some(0),
-            [limb] => Some(limb),
-            _ => None,
+    /// The number, if it is a small one.
+    ///
+    /// # Errors
+    /// [`Error::Idle`], or [`Error::BufferTooShort`] for a number above `u64::MAX`.
+    pub fn to_u64(&self) -> Result<u64> {
+        Ok(self.within(64)?.first().copied().unwrap_or(0))
+    }
+
+    /// The number, if it has at most `len` bits.
+    fn within(&self, len: usize) -> Result<&Natural> {
+        let number = self.number().ok_or(Error::Idle)?;
+        let (needed, unit) = (arith::bit_len(number), "bits");
+        if needed > len {
+            return Err(Error::BufferTooShort { len, needed, unit });
         }
+        Ok(number)
     }
 
     /// Makes it idle.
@@ -83,11 +91,7 @@ impl Message {
     /// # Errors
     /// [`Error::Idle`], or [`Error::BufferTooShort`] if the number has more bits.
     pub fn copy_bits_to(&self, bits: &mut BitSlice<u8, Msb0>) -> Result<()> {
-        let number = self.number().ok_or(Error::Idle)?;
-        let (len, needed, unit) = (bits.len(), arith::bit_len(number), "bits");
-        if needed > len {
-            return Err(Error::BufferTooShort { len, needed, unit });
-        }
+        let number = self.within(bits.len())?;
         let limbs = number.iter().chain(core::iter::repeat(&0));
         bits.rchunks_mut(64)
             .zip(limbs)

@@ -27,8 +27,8 @@ use crate::{Code, NodeId, Scheme, Slot, Word};
 /// let mut relay = Relay::new(&code, NodeId(1))?;
 /// relay.offer(&Message::from(255))?;
 /// let word = relay.step(&source.encode(&Message::from(1))?)?;
-/// assert_eq!(sink.decode(&word)?.to_u64(), Some(1));
-/// assert_eq!(sink.own(NodeId(1))?.to_u64(), Some(255));
+/// assert_eq!(sink.decode(&word)?.to_u64(), Ok(1));
+/// assert_eq!(sink.own(NodeId(1))?.to_u64(), Ok(255));
 /// # Ok::<(), relay_timing::Error>(())
 /// ```
 #[derive(Clone)]

@@ -6,11 +6,13 @@ use super::Message;
 use super::lane::Lane;
 use crate::arith::Natural;
 use crate::error::{Error, Result};
-use crate::{Code, NodeId, Scheme, Slot, Word};
+use crate::{Code, Scheme, Slot, Word};
 
 /// Node 0: turns one message per block into its word.
 ///
-/// A word depends on the messages before it, so send every block's word, idle ones included.
+/// A word depends on the messages before it, so send every block's word, idle ones included. After a
+/// fault on a link *all* messages may come out wrong until the next idle one, so on a link that can
+/// fail, send one regularly and check what arrives. A [`stream`](crate::stream) does both.
 ///
 /// ```
 /// use relay_timing::{Code, Message, NodeId, Relay, Sink, Source};
@@ -21,7 +23,7 @@ use crate::{Code, NodeId, Scheme, Slot, Word};
 /// for number in [7, 2012, 139_775] {
 ///     let word = source.encode(&Message::from(number))?;
 ///     let forwarded = relay.step(&word)?; // on the air one block later
-///     assert_eq!(sink.decode(&forwarded)?.to_u64(), Some(number));
+///     assert_eq!(sink.decode(&forwarded)?.to_u64(), Ok(number));
 /// }
 /// # Ok::<(), relay_timing::Error>(())
 /// ```
@@ -75,7 +77,7 @@ impl Source {
     /// that goes no further than relay 1. The other methods send spare message 0.
     ///
     /// # Errors
-    /// [`Error::NoShare`] unless the code was built with spare messages, [`Error::Idle`] if only one
+    /// [`Error::Unsupported`] unless the code was built with spare messages, [`Error::Idle`] if only one
     /// of the two is idle, and those of [`encode_into`](Self::encode_into).
     pub fn encode_with_spare(
         &mut self,
@@ -84,8 +86,8 @@ impl Source {
         word: &mut [Slot],
     ) -> Result<()> {
         if !self.code.construction().spec.spare {
-            let node = NodeId::SOURCE;
-            return Err(Error::NoShare { node });
+            let reason = "the code has no spare messages; build it with `spare(true)`";
+            return Err(Error::Unsupported(reason.into()));
         }
         if message.is_idle() != spare.is_idle() {
             return Err(Error::Idle);

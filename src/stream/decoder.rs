@@ -11,7 +11,7 @@ use crate::{Code, NodeId, Sink, Slot};
 /// it, without I/O. It holds one frame of each.
 ///
 /// It may start in the middle of a stream, and delivers from the next whole frame on. When the
-/// input ends, ask what is [`missing`](Self::missing). The [module](super) has an example.
+/// input ends, ask which streams are [`unfinished`](Self::unfinished). The [module](super) has an example.
 #[derive(Clone, Debug)]
 pub struct Decoder {
     sink: Sink,
@@ -78,8 +78,15 @@ impl Decoder {
     }
 
     /// For each stream whose end has not arrived, the bytes that are lost if no more blocks come.
-    pub fn missing(&self) -> impl Iterator<Item = Gap> {
-        self.streams.iter().filter_map(Deframer::missing)
+    /// Earlier gaps came as [`Event::Lost`].
+    pub fn unfinished(&self) -> impl Iterator<Item = Gap> {
+        self.streams.iter().filter_map(Deframer::unfinished)
+    }
+
+    /// Whether every stream has arrived up to its end, with no gap and no frame out of place.
+    #[must_use]
+    pub fn is_intact(&self) -> bool {
+        self.streams.iter().all(Deframer::is_intact)
     }
 
     /// Whether any frame has passed its check. If none has, some node probably has another code.

@@ -1,8 +1,9 @@
 //! Messages to frames to bytes, and the gaps between good frames.
 
 use alloc::vec::Vec;
+use core::cmp::Ordering;
 
-use super::frame::{CHECKSUM, Channel, HEADER, Header};
+use super::frame::{Channel, Checksum, HEADER, Header};
 use crate::arith;
 use crate::{Gap, Message, NodeId};
 
@@ -24,8 +25,8 @@ pub enum Event<'a> {
     },
     /// Bytes that did not arrive. The frame after them follows at once.
     Lost(Gap),
-    /// A good frame that belongs before bytes already delivered, or after the end, and is not
-    /// delivered. Two streams were probably joined.
+    /// A good frame that does not continue the bytes delivered so far, and is not delivered itself.
+    /// Two streams were probably joined.
     #[non_exhaustive]
     OutOfPlace {
         /// The node whose stream it is.
@@ -53,7 +54,10 @@ pub(super) struct Deframer {
     /// The first byte that is neither delivered nor reported lost.
     offset: u64,
     /// The header and the checksum of the last good frame.
-    last: Option<(Header, [u8; CHECKSUM])>,
+    last: Option<(Header, Checksum)>,
+    /// The checksum of the last frame that was out of place. Its successors are too.
+    stranger: Option<Checksum>,
+    has_gap: bool,
 }
 
 impl Deframer {
@@ -66,6 +70,8 @@ impl Deframer {
             outcome: Outcome::Nothing,
             offset: 0,
             last: None,
+            stranger: None,
+            has_gap: false,
         }
     }
 
@@ -85,8 +91,12 @@ impl Deframer {
         self.last.is_some_and(|(header, _)| header.is_last)
     }
 
+    pub(super) fn is_intact(&self) -> bool {
+        self.has_ended() && !self.has_gap && self.stranger.is_none()
+    }
+
     /// The bytes that are lost if no more blocks come.
-    pub(super) fn missing(&self) -> Option<Gap> {
+    pub(super) fn unfinished(&self) -> Option<Gap> {
         (!self.has_ended()).then(|| self.gap(None))
     }
 
@@ -160,13 +170,24 @@ impl Deframer {
             self.restart(true);
         } else if self.last == Some((header, checksum)) {
             self.restart(false);
-        } else if self.has_ended() || header.offset < self.offset {
-            self.outcome = Outcome::OutOfPlace;
+        } else if !self.is_in_place(header) {
+            (self.outcome, self.stranger) = (Outcome::OutOfPlace, Some(checksum));
         } else {
+            self.has_gap |= header.offset > self.offset;
             let gap = (header.offset > self.offset).then(|| self.gap(Some(header.offset)));
             self.outcome = Outcome::Frame { header, gap };
             self.offset = header.offset + header.len as u64;
             self.last = Some((header, checksum));
+        }
+    }
+
+    /// Whether a good frame can continue the stream. After a gap there is no telling.
+    fn is_in_place(&self, header: Header) -> bool {
+        match header.offset.cmp(&self.offset) {
+            _ if self.has_ended() => false,
+            Ordering::Less => false,
+            Ordering::Equal => self.last.is_none_or(|last| last.1 == header.previous),
+            Ordering::Greater => self.stranger != Some(header.previous),
         }
     }
 
@@ -181,6 +202,7 @@ impl Deframer {
                     is_last,
                     offset,
                     len,
+                    ..
                 } = header;
                 let bytes = &self.frame[HEADER..][..len];
                 [

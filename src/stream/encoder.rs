@@ -30,7 +30,7 @@ impl Encoder {
         }
     }
 
-    /// Sets the most payload in a frame. Short frames arrive sooner and lose less to a fault, at 16
+    /// Sets the most payload in a frame. Short frames arrive sooner and lose less to a fault, at 20
     /// bytes and up to two blocks each. The other nodes need not be told.
     ///
     /// # Errors
@@ -68,16 +68,18 @@ impl Encoder {
     }
 
     /// Takes as many bytes as the open frame has room for, and returns their number. That is 0
-    /// while a frame's blocks are waiting, and after [`finish`](Self::finish).
-    #[must_use = "it may take only some of the bytes"]
-    pub fn push(&mut self, bytes: &[u8]) -> usize {
+    /// while a frame's blocks are waiting.
+    ///
+    /// # Errors
+    /// [`Error::Finished`](crate::Error::Finished) after the end of the stream.
+    pub fn push(&mut self, bytes: &[u8]) -> Result<usize> {
         self.framer.push(bytes)
     }
 
     /// Reads until the open frame is full, or until the input ends, which finishes the stream.
     ///
     /// # Errors
-    /// The reader's. The bytes read before are kept.
+    /// The reader's, after which the bytes read before are kept, and those of [`push`](Self::push).
     #[cfg(feature = "std")]
     pub fn fill(&mut self, input: impl std::io::Read) -> std::io::Result<()> {
         self.framer.fill(input)

@@ -12,6 +12,37 @@ use crate::{Code, Message, NodeId, Relay, Slot, Word};
 ///
 /// Own data rides on the source's blocks, and pauses while the source is idle. Before each step,
 /// give it bytes while it [`needs_own`](Self::needs_own), or it says "nothing" in that block.
+///
+/// ```
+/// use std::io::{self, Read, Write};
+/// use relay_timing::stream::{Forwarder, SlotFormat, SlotReader, SlotWriter};
+/// use relay_timing::{Code, NodeId};
+///
+/// /// Relay 1 between a reader and a writer of slots.
+/// fn relay(code: &Code, input: impl Read, output: impl Write) -> io::Result<()> {
+///     let mut relay = Forwarder::new(code, NodeId(1))?;
+///     let mut heard = SlotReader::new(input, code, SlotFormat::Text);
+///     let mut sent = SlotWriter::new(output, code, SlotFormat::Text);
+///     for _ in 0..relay.lag() {
+///         sent.write_block(relay.word())?;
+///     }
+///     while let Some(block) = heard.read_block()? {
+///         if let Err(fault) = relay.step(block) {
+///             eprintln!("idle for a block: {fault}");
+///         }
+///         sent.write_block(relay.word())?;
+///     }
+///     while relay.drain()? {
+///         sent.write_block(relay.word())?;
+///     }
+///     sent.flush()
+/// }
+///
+/// let (code, mut output) = (Code::builder().block(4).relays(1).build()?, Vec::new());
+/// relay(&code, &b"NNN0\nNNNN\n"[..], &mut output)?;
+/// assert_eq!(output, b"NNNN\n0NNN\nNNNN\n");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Forwarder {
     relay: Relay,
@@ -99,16 +130,16 @@ impl Forwarder {
     /// Takes as many bytes of its own as the open frame has room for, and returns their number.
     ///
     /// # Errors
-    /// [`Error::NoShare`].
+    /// [`Error::NoShare`], or [`Error::Finished`] after the end of its stream.
     pub fn push_own(&mut self, bytes: &[u8]) -> Result<usize> {
-        Ok(self.framer()?.push(bytes))
+        self.framer()?.push(bytes)
     }
 
     /// Reads own data until the open frame is full, or until the input ends, which finishes its
     /// stream.
     ///
     /// # Errors
-    /// [`Error::NoShare`], and the reader's.
+    /// The reader's, and those of [`push_own`](Self::push_own).
     #[cfg(feature = "std")]
     pub fn fill_own(&mut self, input: impl std::io::Read) -> std::io::Result<()> {
         self.framer()?.fill(input)
@@ -148,7 +179,8 @@ impl Forwarder {
     ///
     /// While own data is left, the relay takes the source's place with filler, which the sink
     /// ignores, and follows each of its own frames with an idle block.
-    /// If it stops while it [`needs_own`](Self::needs_own), it goes on when it has more.
+    /// It also stops while it [`needs_own`](Self::needs_own), and goes on when it has more bytes or
+    /// [their end](Self::finish_own).
     ///
     /// # Errors
     /// [`Error::OutOfSeeds`]. The word is then silent; send it, and go on.

@@ -5,6 +5,7 @@
 //! | 1 | 1, or 2 in the stream's last frame. Filler starts with 0. |
 //! | 7 | the place of the payload in the stream |
 //! | 4 | the length of the payload |
+//! | 4 | the checksum of the frame before, so that two streams are never taken for one |
 //! | any | the payload |
 //! | 4 | CRC-32 of the sending node, its bits per block, and all the above |
 
@@ -14,8 +15,10 @@ use crate::error::{Error, Result};
 use crate::limits::MAX_FRAME;
 use crate::{NodeId, Share};
 
-pub(super) const HEADER: usize = 12;
+pub(super) const HEADER: usize = 16;
 pub(super) const CHECKSUM: usize = 4;
+
+pub(super) type Checksum = [u8; CHECKSUM];
 
 /// Blocks per idle block in a long frame: 1 / 250 is the overhead of 0.4% that frames may have.
 const BLOCKS_PER_IDLE: usize = 250;
@@ -25,6 +28,8 @@ pub(super) struct Header {
     pub(super) is_last: bool,
     pub(super) offset: u64,
     pub(super) len: usize,
+    /// Zeros in the first frame.
+    pub(super) previous: Checksum,
 }
 
 impl Header {
@@ -32,15 +37,18 @@ impl Header {
         let mut bytes = [0; HEADER];
         bytes[..8].copy_from_slice(&self.offset.to_be_bytes());
         bytes[0] = 1 + u8::from(self.is_last);
-        bytes[8..].copy_from_slice(&(self.len as u32).to_be_bytes());
+        bytes[8..12].copy_from_slice(&(self.len as u32).to_be_bytes());
+        bytes[12..].copy_from_slice(&self.previous);
         bytes
     }
 
-    pub(super) fn parse(&[kind, a, b, c, d, e, f, g, ref len @ ..]: &[u8; HEADER]) -> Option<Self> {
+    pub(super) fn parse(bytes: &[u8; HEADER]) -> Option<Self> {
+        let [[kind, a, b, c], [d, e, f, g], len, previous] = bytemuck::cast(*bytes);
         let header = Self {
             is_last: kind == 2,
             offset: u64::from_be_bytes([0, a, b, c, d, e, f, g]),
-            len: u32::from_be_bytes(*len) as usize,
+            len: u32::from_be_bytes(len) as usize,
+            previous,
         };
         (matches!(kind, 1 | 2) && header.len <= MAX_FRAME).then_some(header)
     }
@@ -71,7 +79,7 @@ impl Channel {
 
     /// The checksum also covers the channel, so a node with another code takes no frame for good,
     /// nor one relay's frame for another's.
-    pub(super) fn checksum(self, frame: &[u8]) -> [u8; CHECKSUM] {
+    pub(super) fn checksum(self, frame: &[u8]) -> Checksum {
         let mut crc = crc32fast::Hasher::new();
         crc.update(&(self.source.0 as u32).to_be_bytes());
         crc.update(&(self.bits as u32).to_be_bytes());

@@ -2,8 +2,9 @@
 
 use alloc::vec::Vec;
 
-use super::frame::{CHECKSUM, Channel, HEADER, Header};
+use super::frame::{CHECKSUM, Channel, Checksum, HEADER, Header};
 use crate::Message;
+use crate::error::{Error, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum State {
@@ -25,6 +26,7 @@ pub(super) struct Framer {
     /// The header's place, and the payload so far. A closed frame is complete, and padded.
     frame: Vec<u8>,
     offset: u64,
+    previous: Checksum,
     has_ended: bool,
     state: State,
 }
@@ -37,6 +39,7 @@ impl Framer {
             idle_blocks: 1,
             frame: alloc::vec![0; HEADER],
             offset: 0,
+            previous: Checksum::default(),
             has_ended: false,
             state: State::Filling,
         }
@@ -44,6 +47,7 @@ impl Framer {
 
     pub(super) fn reset(&mut self) {
         self.frame.resize(HEADER, 0);
+        self.previous = Checksum::default();
         (self.offset, self.has_ended, self.state) = (0, false, State::Filling);
     }
 
@@ -56,20 +60,29 @@ impl Framer {
         (HEADER + self.most_payload).saturating_sub(self.frame.len())
     }
 
-    pub(super) fn push(&mut self, bytes: &[u8]) -> usize {
+    fn check_open(&self) -> Result<()> {
+        match self.has_ended {
+            true => Err(Error::Finished),
+            false => Ok(()),
+        }
+    }
+
+    pub(super) fn push(&mut self, bytes: &[u8]) -> Result<usize> {
+        self.check_open()?;
         if !self.needs_input() {
-            return 0;
+            return Ok(0);
         }
         let taken = bytes.len().min(self.room());
         self.frame.extend_from_slice(&bytes[..taken]);
         self.close_if_due();
-        taken
+        Ok(taken)
     }
 
     /// Reads until the frame is full or the input ends.
     #[cfg(feature = "std")]
     pub(super) fn fill(&mut self, input: impl std::io::Read) -> std::io::Result<()> {
         use std::io::Read;
+        self.check_open()?;
         if self.needs_input() {
             input
                 .take(self.room() as u64)
@@ -99,16 +112,16 @@ impl Framer {
     }
 
     fn close(&mut self) {
-        let (is_last, offset, len) = (self.has_ended, self.offset, self.frame.len() - HEADER);
-        self.frame[..HEADER].copy_from_slice(
-            &Header {
-                is_last,
-                offset,
-                len,
-            }
-            .to_bytes(),
-        );
+        let (is_last, len) = (self.has_ended, self.frame.len() - HEADER);
+        let header = Header {
+            is_last,
+            offset: self.offset,
+            len,
+            previous: self.previous,
+        };
+        self.frame[..HEADER].copy_from_slice(&header.to_bytes());
         let checksum = self.channel.checksum(&self.frame);
+        self.previous = checksum;
         // The padding covers the last block, and the sixteen bytes that one limb is read from.
         let padded = HEADER + len + CHECKSUM + self.channel.bits / 8 + 17;
         self.frame.reserve_exact(padded - self.frame.len());

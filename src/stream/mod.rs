@@ -19,7 +19,7 @@
 //! let code = Code::builder().relays(1).build()?;
 //! let (mut encoder, mut decoder) = (Encoder::new(&code), Decoder::new(&code)?);
 //! let mut relay = Forwarder::new(&code, NodeId(1))?;
-//! assert_eq!(encoder.push(b"half duplex"), 11);
+//! assert_eq!(encoder.push(b"half duplex")?, 11);
 //! encoder.finish();
 //! let mut received = Vec::new();
 //! while let Some(word) = encoder.next_block() {
@@ -30,7 +30,7 @@
 //!         }
 //!     }
 //! }
-//! assert_eq!(decoder.missing().count(), 0);
+//! assert!(decoder.is_intact());
 //! assert_eq!(received, b"half duplex");
 //! # Ok::<(), relay_timing::Error>(())
 //! ```

@@ -11,6 +11,7 @@ use crate::{Code, NodeId};
 ///
 /// Each gap is one error with an [`Error::Lost`] inside, and the next read goes on after the gap. A
 /// stream that is cut short gives [`io::ErrorKind::UnexpectedEof`] from then on, never a clean end.
+/// The input is read ahead, and whatever follows the end mark is not looked at.
 ///
 /// ```
 /// use std::io::{Read, Write};
@@ -75,9 +76,15 @@ impl<R: Read> Reader<R> {
         })
     }
 
+    /// The decoder inside, which knows for example whether any frame has passed its check.
+    #[must_use]
+    pub fn decoder(&self) -> &Decoder {
+        &self.decoder
+    }
+
     fn missing(&self) -> Option<Gap> {
         self.decoder
-            .missing()
+            .unfinished()
             .find(|gap| gap.source() == self.source)
     }
 
@@ -95,7 +102,7 @@ impl<R: Read> Reader<R> {
                 }
                 Event::Lost(gap) if gap.source() == self.source => outcome = Err(Error::Lost(gap)),
                 Event::OutOfPlace { source } if source == self.source => {
-                    outcome = Err(Error::OutOfPlace { node: source })
+                    outcome = Err(Error::OutOfPlace { sender: source })
                 }
                 _ => {}
             }

@@ -125,7 +125,7 @@ impl<R: Read> SlotReader<R> {
         *blocks += 1;
         if let Err(error) = self.alphabet.check(bytes) {
             let (block, cause) = (
-                *blocks,
+                *blocks - 1,
                 Box::new(suspect_text(bytes, self.alphabet).unwrap_or(error)),
             );
             return Err(Error::Block { block, cause }.into());

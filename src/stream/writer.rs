@@ -78,7 +78,7 @@ impl<W: Write> Write for Writer<W> {
     /// Writes a frame's slots as soon as it is full.
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.write_blocks()?;
-        let taken = self.encoder.push(bytes);
+        let taken = self.encoder.push(bytes)?;
         self.write_blocks()?;
         Ok(taken)
     }

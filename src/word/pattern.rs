@@ -9,6 +9,7 @@ use bitvec::prelude::{BitOrder, BitSlice, BitStore, BitVec};
 use super::{Slot, mask};
 use crate::cpu;
 use crate::error::{Error, Result};
+use crate::limits::MAX_BLOCK;
 
 /// The slots of a block in which a node sends. It prints as `0110`, slot 0 first.
 ///
@@ -37,8 +38,10 @@ impl Pattern {
     /// The pattern of `len` slots that sends in the given ones, counted from 0.
     ///
     /// # Errors
-    /// [`Error::SlotOutOfRange`] for a slot at or above `len`.
+    /// [`Error::SlotOutOfRange`] for a slot at or above `len`, [`Error::Parameter`] for more than
+    /// 65,536 slots.
     pub fn from_slots(len: usize, slots: impl IntoIterator<Item = usize>) -> Result<Self> {
+        Error::check("the number of slots", len, 0, MAX_BLOCK)?;
         let mut pattern = Self::silent(len);
         for slot in slots {
             if slot >= len {

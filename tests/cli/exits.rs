@@ -75,7 +75,7 @@ fn a_relay_warns_of_cuts_and_faults_and_carries_on() {
     for (heard, blocks, warning) in [
         ("", 1, "empty"),
         ("NNNN\nNN", 2, "cut short"),
-        ("N111\nNNNN\n", 3, "block 1 cannot be forwarded"),
+        ("N111\nNNNN\n", 3, "block 0 cannot be forwarded"),
     ] {
         let output = folder.run("relay --block 4 --node 1", heard.as_bytes());
         assert_exit(&output, 0, warning);

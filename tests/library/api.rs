@@ -39,7 +39,7 @@ fn nodes_keep_their_history_when_they_move_between_threads() {
             (relay, forwarded)
         });
         let (back, forwarded) = step.join().unwrap();
-        assert_eq!(sink.decode(&forwarded).unwrap().to_u64(), Some(number));
+        assert_eq!(sink.decode(&forwarded).unwrap().to_u64(), Ok(number));
         relay = back;
     }
 }

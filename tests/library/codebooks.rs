@@ -156,6 +156,7 @@ fn a_table_that_breaks_a_rule_is_refused_with_its_word() {
         (&["0NN", "1N"], 0, "the first word has 3"),
         (&["0NN", "N1N", "1NN", "N0N"], 1, "cannot foresee"),
         (&["0NN"], 0, "two messages need 2"),
+        (&["0NN", "NxN"], 0, "NxN of message 1 is not slot text"),
         (&[], 0, "at least one word"),
     ] {
         assert_error(build(words, own_bits), cause);

@@ -182,10 +182,11 @@ pub fn gaps_at(code: &Code, node: NodeId, heard: &[Word], sent: &Streams) -> Vec
             }
         }
     }
-    for gap in decoder.missing() {
+    for gap in decoder.unfinished() {
         assert_eq!(next.remove(&gap.source()), Some(gap.start()));
         gaps.push(gap);
     }
+    assert_eq!(decoder.is_intact(), gaps.is_empty());
     assert!(
         next.iter()
             .all(|(source, &end)| end == sent[source].len() as u64)

@@ -226,22 +226,32 @@ fn nodes_with_different_codes_deliver_nothing() {
 }
 
 #[test]
-fn a_second_stream_after_the_end_is_reported_and_not_delivered() {
-    let code = code(2, 64, 0);
-    let (mut decoder, mut events) = (Decoder::new(&code).unwrap(), Vec::new());
-    for word in [encode(&code, b"first", 9), encode(&code, b"other", 9)].concat() {
-        let name = |event| match event {
-            Event::Data { bytes, .. } => String::from_utf8_lossy(bytes).into_owned(),
-            other => format!("{other:?}"),
-        };
-        events.extend(decoder.push(&word).unwrap().map(name));
+fn a_second_stream_is_reported_and_never_continues_the_first() {
+    let code = code(2, 256, 0);
+    let [first, second] = [b"AAAAAAAAAAAAA", b"bbbbbbbbbbbbb"].map(|text| encode(&code, text, 4));
+    // Each frame is one block and an idle one.
+    for (end, start, expected) in [
+        (8, 0, "AAAAAAAAAAAAA"),
+        (4, 0, "AAAAAAAA"),
+        (4, 4, "AAAAAAAA"),
+    ] {
+        let (mut decoder, mut text, mut strangers) = (Decoder::new(&code).unwrap(), Vec::new(), 0);
+        for word in first[..end].iter().chain(&second[start..]) {
+            for event in decoder.push(word).unwrap() {
+                match event {
+                    Event::Data { bytes, .. } => text.extend_from_slice(bytes),
+                    other => strangers += usize::from(matches!(other, Event::OutOfPlace { .. })),
+                }
+            }
+        }
+        assert_eq!((&text[..], strangers), (expected.as_bytes(), 4 - start / 2));
+        assert!(!decoder.is_intact());
     }
-    assert_eq!(events, ["first", "OutOfPlace { source: NodeId(0) }"]);
 }
 
 #[test]
 fn a_header_that_claims_gigabytes_costs_its_own_frame() {
-    let run = Run::new(code(255, 21, 0), 4, 3);
+    let run = Run::new(code(255, 25, 0), 4, 3);
     let gaps = run.gaps(0, |words| {
         let message = Sink::new(&run.code)
             .decode(&words[2])

@@ -188,6 +188,11 @@ fn bits_are_the_digits_of_a_message_first_most_significant() {
         "holds 2 bits, but 3",
     );
     assert_eq!(Message::IDLE.copy_bits_to(&mut two), Err(Error::Idle));
+    assert_eq!(Message::IDLE.to_u64(), Err(Error::Idle));
+    assert_error(
+        Message::from(power(2, 64)).to_u64(),
+        "holds 64 bits, but 65",
+    );
     assert_ne!(Message::IDLE, Message::from(0));
 }
 

@@ -144,5 +144,6 @@ fn each_wrong_argument_has_its_own_error() {
         "weight is 4, but must be from 0 to 3",
     );
     assert_error(Numbering::new(65_537, 1, Order::Halving), "from 0 to 65536");
+    assert_error(Pattern::from_slots(usize::MAX, []), "from 0 to 65536");
     assert_error(Pattern::from_slots(4, [4]), "slot 4 is out of range");
 }

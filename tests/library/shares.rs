@@ -159,7 +159,7 @@ fn an_offer_waits_while_the_source_is_idle() {
     for (message, own) in [(Message::IDLE, None), (0.into(), Some(7)), (0.into(), None)] {
         sink.decode(&relay.step(&source.encode(&message).unwrap()).unwrap())
             .unwrap();
-        assert_eq!(sink.own(NodeId(1)).unwrap().to_u64(), own);
+        assert_eq!(sink.own(NodeId(1)).unwrap().to_u64().ok(), own);
         assert_eq!(relay.has_offer(), message.is_idle());
     }
 }
@@ -174,7 +174,7 @@ fn own_data_needs_a_share_and_a_stream_needs_one_that_can_say_nothing() {
     assert_error(Sink::new(&plain).own(NodeId(1)), "no share");
     assert_error(
         Source::new(&plain).encode_with_spare(&0.into(), &0.into(), &mut []),
-        "no share",
+        "no spare messages",
     );
     let steady = builder(2, 16, 1)
         .steady_share(NodeId(1), 3)

@@ -93,7 +93,7 @@ fn what_is_unclear_is_refused_with_its_line_and_cause() {
             "cut short: its last block has 2 of 4 slots",
         ),
         (raw, b"N01N\n", "is the input in the text format?"),
-        (raw, b"\0\0\0\0\0\x03\0\0", "block 2: symbol 2 is outside"),
+        (raw, b"\0\0\0\0\0\x03\0\0", "block 1: symbol 2 is outside"),
         (
             raw,
             b"\0\0\0\0\x01",

@@ -44,7 +44,7 @@ fn default_frames_fill_whole_blocks_and_are_just_long_enough() {
     for code in [code(2, 1024, 3), code(2, 16, 1), code(3, 500, 2)] {
         let frame = Encoder::new(&code).frame();
         let overhead = |payload: usize| {
-            let blocks = (8 * (payload + 16)).div_ceil(code.bits()) + 1;
+            let blocks = (8 * (payload + 20)).div_ceil(code.bits()) + 1;
             1.0 - (8 * payload) as f64 / (blocks * code.bits()) as f64
         };
         assert!(overhead(frame) < 0.004);
@@ -126,6 +126,20 @@ fn a_writer_that_is_not_finished_leaves_a_stream_that_is_cut_short() {
         assert_eq!(error.to_string(), "lost bytes 7..");
     }
     assert_eq!(copy, b"flushed");
+}
+
+#[test]
+fn a_finished_stream_takes_no_more_bytes_until_it_is_reset() {
+    let mut encoder = Encoder::new(&code(2, 256, 0));
+    let mut run = || {
+        encoder.fill(&b"one"[..]).unwrap();
+        assert_error(encoder.fill(&b"two"[..]), "finished");
+        assert_error(encoder.push(b"two"), "finished");
+        let word = encoder.next_block().unwrap().to_vec();
+        encoder.reset();
+        word
+    };
+    assert_eq!(run(), run());
 }
 
 fn write_all(code: &Code, room: &mut [u8]) -> io::Result<usize> {

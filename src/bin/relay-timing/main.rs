@@ -59,6 +59,12 @@ enum Outcome {
     Lost,
 }
 
+impl Outcome {
+    fn of(is_intact: bool) -> Self {
+        if is_intact { Self::Whole } else { Self::Lost }
+    }
+}
+
 fn run(command: Command) -> Result<Outcome> {
     match command {
         Command::Simulate(args) => return simulate::run(args),

@@ -95,7 +95,7 @@ pub fn run(args: Args) -> Result<()> {
     while let Some(heard) = blocks.next(&faults.who)? {
         feed(&mut relay)?;
         if let Err(error) = relay.step(heard) {
-            faults.note(blocks.count(), &error);
+            faults.note(blocks.count() - 1, &error);
         }
         slots.write_block(relay.word())?;
     }
@@ -105,7 +105,7 @@ pub fn run(args: Args) -> Result<()> {
             faults.who
         ));
     }
-    for block in blocks.count() + 1.. {
+    for block in blocks.count().. {
         feed(&mut relay)?;
         match relay.drain() {
             Ok(false) => break,

@@ -90,11 +90,7 @@ pub fn run(mut args: Args) -> Result<Outcome> {
         true => output::print_json(&summary.json())?,
         false => output::print_table(&summary.table())?,
     }
-    Ok(if summary.report.is_intact() {
-        Outcome::Whole
-    } else {
-        Outcome::Lost
-    })
+    Ok(Outcome::of(summary.report.is_intact()))
 }
 
 impl Args {

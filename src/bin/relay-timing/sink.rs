@@ -63,8 +63,7 @@ pub fn run(args: Args) -> Result<Outcome> {
     let mut outputs = open_outputs(&args, &decoder)?;
     let mut blocks = Blocks::new(input, outputs.values(), &code, args.pipe.format);
 
-    let (mut outcome, mut unsaved, mut misplaced) =
-        (Outcome::Whole, BTreeSet::new(), BTreeSet::new());
+    let (mut unsaved, mut misplaced) = (BTreeSet::new(), BTreeSet::new());
     while let Some(heard) = blocks.next("sink")? {
         for event in decoder.push(heard)? {
             match event {
@@ -77,28 +76,21 @@ pub fn run(args: Args) -> Result<Outcome> {
                     }
                     None => {}
                 },
-                Event::Lost(gap) => {
-                    outcome = Outcome::Lost;
-                    output::warn_of_gap(gap);
-                }
-                Event::OutOfPlace { source: node, .. } if misplaced.insert(node) => {
-                    outcome = Outcome::Lost;
-                    output::warn(format_args!("sink: {}", Error::OutOfPlace { node }));
+                Event::Lost(gap) => output::warn_of_gap(gap),
+                Event::OutOfPlace { source: sender, .. } if misplaced.insert(sender) => {
+                    output::warn(format_args!("sink: {}", Error::OutOfPlace { sender }));
                 }
                 _ => {}
             }
         }
     }
     outputs.values_mut().try_for_each(Output::flush)?;
-    for gap in decoder.missing() {
-        outcome = Outcome::Lost;
-        output::warn_of_gap(gap);
-    }
+    decoder.unfinished().for_each(output::warn_of_gap);
     if blocks.count() > 0 && !decoder.has_frames() {
         output::warn(
             "sink: no frame passed its check; the likely cause is a different code at some node, \
              or a wrong --node or --format",
         );
     }
-    Ok(outcome)
+    Ok(Outcome::of(decoder.is_intact()))
 }

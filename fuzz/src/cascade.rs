@@ -2,9 +2,17 @@
 
 use std::collections::VecDeque;
 
-use relay_timing::{BigUint, Code, Message, NodeId, Relay, Scheme, Sink, Source, Word, channel};
+use relay_timing::{
+    BigUint, Code, Error, Message, NodeId, Relay, Scheme, Sink, Source, Word, channel,
+};
 
 use crate::{Result, Unstructured};
+
+/// Whether so few slots are left beside the first two relays' that the blind scheme may run out of
+/// seeds; see `docs/schemes.md`.
+fn is_cramped(code: &Code) -> bool {
+    matches!(code.weights(), [first, second, ..] if code.block() - first - second < 21)
+}
 
 /// A source, relays and a sink that are expected to be in step.
 pub struct Cascade {
@@ -71,7 +79,11 @@ impl Cascade {
             let may_collide = (self.code.scheme(), relay.node()) == (Scheme::Blind, NodeId(1));
             assert!(collisions == 0 || may_collide, "neighbours send together");
             if relay.lag() == 1 {
-                relay.step_into(&heard, sending).unwrap();
+                let stepped = relay.step_into(&heard, sending);
+                if matches!(stepped, Err(Error::OutOfSeeds { .. })) && is_cramped(&self.code) {
+                    return Err(crate::Error::IncorrectFormat);
+                }
+                assert_eq!(stepped, Ok(()), "{}", self.code.to_toml());
             }
             word.clone_from(sending);
         }

@@ -12,15 +12,12 @@ use num_traits::One;
 
 use super::book::{Book, LinearBook, RelayBook, SourceBook, SparseBook, TableBook, UNHEARD_MARGIN};
 use super::cascade::Cascade;
+use super::scrambler::{SEEDS, Scrambler};
 use super::spec::{Scheme, Spec, refuse};
 use crate::arith::{Divisor, Natural};
 use crate::error::{Error, Result};
 use crate::numbering::{Digits, Ranker, Shape};
-use crate::random::SplitMix64;
 use crate::{NodeId, Pattern};
-
-/// The seeds that relay 1 of the blind scheme may try for one block.
-pub(super) const SEEDS: usize = 64;
 
 /// The least number of digits of a base that take `values` values; `None` in base 1.
 pub(super) fn symbols_for(base: u32, values: &BigUint) -> Option<usize> {
@@ -47,35 +44,6 @@ pub(crate) struct Second {
     pub(crate) cascade: Arc<Cascade>,
     /// Its messages, and one for silence.
     pub(crate) values: Divisor,
-}
-
-/// What relay 1 of the blind scheme needs to vary its word.
-#[derive(Debug)]
-pub(crate) struct Scrambler {
-    /// The number of pairs of the source's and the relay's message.
-    pub(crate) pairs: Natural,
-    /// What each seed adds to a pair.
-    pub(crate) masks: Vec<Natural>,
-    pub(crate) seeds: Divisor,
-    pub(crate) source: Arc<LinearBook>,
-}
-
-impl Scrambler {
-    fn new(pairs: &BigUint, source: Arc<LinearBook>) -> Self {
-        let mut random = SplitMix64::new(1);
-        let limbs = pairs.bits().div_ceil(64) as usize + 1;
-        let mut mask = Natural::ZERO;
-        let next_mask = |_| {
-            mask.set_from((0..limbs).map(|_| random.next()));
-            Natural::from(&(mask.to_biguint() % pairs))
-        };
-        Self {
-            pairs: Natural::from(pairs),
-            masks: (0..SEEDS).map(next_mask).collect(),
-            seeds: Divisor::new(&SEEDS.into()),
-            source,
-        }
-    }
 }
 
 /// A code's description with all that follows from it.
@@ -375,7 +343,7 @@ fn blind(
 
     let digits = symbols_for(letters, &(&messages + 1u8)).unwrap_or(heard);
     let source = Arc::new(LinearBook::new(spec.alphabet, slots, digits));
-    *scrambler = Some(Scrambler::new(&(values * &messages), Arc::clone(&source)));
+    *scrambler = Some(Scrambler::new(&relays[0].words(), Arc::clone(&source)));
     let mut cascade = shelf.cascade(slots, source, relays, weights);
     cascade.idle.insert(1, Pattern::silent(slots));
     Ok((cascade, messages))

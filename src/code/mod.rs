@@ -10,6 +10,7 @@ mod description;
 #[cfg(feature = "toml")]
 mod file;
 mod planner;
+mod scrambler;
 mod spec;
 mod table;
 
@@ -20,9 +21,10 @@ use num_bigint::BigUint;
 
 pub use builder::CodeBuilder;
 pub use codebook::{Codebook, NodeCodebook};
-pub(crate) use construction::{Construction, Scrambler};
+pub(crate) use construction::Construction;
 #[cfg(feature = "std")]
 pub(crate) use planner::least;
+pub(crate) use scrambler::Scrambler;
 pub use spec::{Scheme, SecondSegment, Share};
 pub use table::Table;
 

@@ -1,8 +1,8 @@
 //! A node's part in the blind scheme.
 //!
-//! Relays carry the pair `message · V + own`, where own data takes `V` values. Relay 1 sends it as
-//! `((pair + mask[seed]) mod pairs) · 64 + seed`, with the first seed whose pattern leaves it slots
-//! that determine the source's next word. Relay 2 takes the mask off again.
+//! Relays carry the pair `message · V + own`, where own data takes `V` values. Relay 1 scrambles it
+//! with the first seed whose pattern leaves it slots that determine the source's next word, and
+//! relay 2 unscrambles it.
 
 use super::coder::Station;
 use super::lane::Lane;
@@ -43,34 +43,17 @@ impl Blind {
     fn try_seeds(&mut self, word: &mut [u8]) -> Result<()> {
         let scrambler = scrambler(&self.code);
         self.lane.shift(&self.pair);
-        for (seed, mask) in (0..).zip(&scrambler.masks) {
-            self.scrambled.set(&self.pair);
-            self.scrambled.add(mask);
-            self.scrambled.try_sub(&scrambler.pairs);
-            let index = scrambler
-                .seeds
-                .join(&self.scrambled, &[seed], &mut self.workspace);
+        for seed in 0..scrambler.seeds() {
+            let index =
+                scrambler.scramble(&self.pair, seed, &mut self.scrambled, &mut self.workspace);
             self.lane.speak(index, &[], Some(word));
             let (listening, scratch) = self.lane.listening();
             if scrambler.source.is_determined(listening, scratch) {
                 return Ok(());
             }
         }
-        let seeds = scrambler.masks.len();
+        let seeds = scrambler.seeds();
         Err(Error::OutOfSeeds { seeds })
-    }
-
-    fn unscramble(&mut self, index: &[u64]) -> Result<()> {
-        let scrambler = scrambler(&self.code);
-        let (scrambled, seed) = scrambler.seeds.split(index, &mut self.workspace);
-        self.pair.set(scrambled);
-        if self.pair >= scrambler.pairs {
-            return Err(Error::NotInCodebook);
-        }
-        self.pair.add(&scrambler.pairs);
-        self.pair.try_sub(&scrambler.masks[seed[0] as usize]);
-        self.pair.try_sub(&scrambler.pairs);
-        Ok(())
     }
 }
 
@@ -80,7 +63,11 @@ impl Station for Blind {
         match self.node.0 {
             _ if block == Heard::Idle => return Ok(block),
             1 => return Ok(block),
-            2 => self.unscramble(&load.message)?,
+            2 => scrambler(&self.code).unscramble(
+                &load.message,
+                &mut self.pair,
+                &mut self.workspace,
+            )?,
             _ => self.pair.set(&load.message),
         }
         let (message, own) =

@@ -4,7 +4,7 @@ use itertools::iproduct;
 use proptest::prelude::*;
 use relay_timing::capacity::{Cascade, RegionKind};
 use relay_timing::network::{Network, Simulation};
-use relay_timing::{Code, Error, Message, NodeId, Order, Relay, Scheme, Word};
+use relay_timing::{Code, Message, NodeId, Relay, Scheme, Word};
 
 use crate::common::{assert_delivers, assert_error, blind, builder, noise, seeded, streams};
 use crate::nodes::{check_cascade, traffic};
@@ -93,20 +93,19 @@ fn no_pair_of_a_short_planned_code_runs_out_of_seeds() {
     assert!(pairs > 10_000);
 }
 
+/// Found by fuzzing: few pairs on much weight must not all fall on the same few patterns.
 #[test]
-fn running_out_of_seeds_is_an_error_and_an_idle_block() {
-    // So few messages on so much weight all have one pattern, and some such pattern hides the word.
-    let mut failures = (20..200).filter_map(|block| {
-        let code = blind(2, block, 1, 1)
-            .order(Order::Lexicographic)
-            .weights([block - 3])
-            .build()
-            .unwrap();
-        let (mut relay, mut word) = (Relay::new(&code, NodeId(1)).unwrap(), Word::silent(block));
-        Some((relay.lead_into(&0.into(), &mut word).err()?, word))
-    });
-    let (error, word) = failures.next().unwrap();
-    assert!(matches!(error, Error::OutOfSeeds { seeds: 64, .. }) && word.is_silent());
+fn weights_far_above_the_least_do_not_run_out_of_seeds() {
+    let seeds: Vec<_> = (0..20).map(Some).collect();
+    for (block, weights, bits) in [(260, &[256][..], 16), (736, &[611, 48, 147], 32)] {
+        check_cascade(
+            &blind(2, block, weights.len(), bits)
+                .weights(weights)
+                .build()
+                .unwrap(),
+            &seeds,
+        );
+    }
 }
 
 #[test]

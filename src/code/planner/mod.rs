@@ -16,7 +16,8 @@ use core::ops::RangeInclusive;
 use num_bigint::BigUint;
 
 use super::book::UNHEARD_MARGIN;
-use super::construction::{SEEDS, symbols_for};
+use super::construction::symbols_for;
+use super::scrambler::SEEDS;
 use super::spec::{Scheme, SecondSegment, Share, Spec};
 use crate::Alphabet;
 use crate::error::{Error, Result};

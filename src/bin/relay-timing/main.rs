@@ -28,7 +28,7 @@ Example:
   relay-timing simulate README.md
 
 Exit codes:
-  0  done, and all data arrived
+  0  done, and all data arrived; a relay only warns of faults, as it cannot tell
   1  data was lost or cut short
   2  wrong usage, an impossible code, unreadable input or a failed write")]
 enum Command {

@@ -89,7 +89,7 @@ pub fn run(args: Args) -> Result<Outcome> {
     if blocks.count() > 0 && !decoder.has_frames() {
         output::warn(
             "sink: no frame passed its check; the likely cause is a different code at some node, \
-             or a wrong --node or --format",
+             a wrong --node or --format, or a cut inside the first frame",
         );
     }
     Ok(Outcome::of(decoder.is_intact()))

@@ -89,7 +89,7 @@ impl TableBook {
                 )
             } else if weight.is_some() && word.pattern() != words[first].pattern() {
                 format!(
-                    "differs from message {first} only in own data, but has another pattern, \
+                    "carries the same source message as entry {first}, but has another pattern, \
                      which relay {node}'s predecessor cannot foresee"
                 )
             } else {

@@ -21,7 +21,7 @@ const NODES: [&str; 5] = [
 ];
 
 /// Cases take turns for this many rounds, and the least time of each counts.
-const ROUNDS: usize = 7;
+const ROUNDS: usize = 21;
 
 fn command(node: &str, flags: &str) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_relay-timing"));

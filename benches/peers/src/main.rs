@@ -29,13 +29,16 @@ const SHAPES: [(usize, usize, usize); 6] = [
 /// The methods take turns for this many rounds, and the median counts.
 const ROUNDS: usize = 11;
 
+const OURS: &str = "relay-timing";
 const GMP_LOOP: &str = "multiply-divide loop, GMP";
 
 fn contestants(shape: Shape, count: &BigUint) -> Vec<(&'static str, Box<dyn Timed>)> {
-    let mut all: Vec<(_, Box<dyn Timed>)> =
-        vec![("relay-timing", Box::new(ours::Halving::new(shape)))];
+    let mut all: Vec<(_, Box<dyn Timed>)> = Vec::new();
     if shape.slots <= 64 {
+        all.push((OURS, Box::new(ours::Halving::<[u64; 1]>::new(shape))));
         all.push(("Pascal table, u64", Box::new(pascal::PascalU64::new(shape))));
+    } else {
+        all.push((OURS, Box::new(ours::Halving::<Vec<u64>>::new(shape))));
     }
     // The next length's table would take over 40 GB.
     if shape.slots <= 4_096 {

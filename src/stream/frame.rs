@@ -93,7 +93,7 @@ impl Channel {
     }
 
     /// The payload of the fewest whole blocks for which header, checksum, padding and one idle block
-    /// take less than 0.4%: 37,216 bytes in 281 blocks of 1,060 bits.
+    /// take less than 0.4%: 38,140 bytes in 288 blocks of 1,060 bits.
     pub(crate) fn default_payload(self) -> usize {
         let (bits, ratio) = (self.bits as u64, BLOCKS_PER_IDLE as u64);
         let payload = |blocks: u64| (blocks * bits / 8).saturating_sub((HEADER + CHECKSUM) as u64);

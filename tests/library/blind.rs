@@ -4,7 +4,7 @@ use itertools::iproduct;
 use proptest::prelude::*;
 use relay_timing::capacity::{Cascade, RegionKind};
 use relay_timing::network::{Network, Simulation};
-use relay_timing::{Code, Message, NodeId, Relay, Scheme, Word};
+use relay_timing::{Code, Codebook, Message, NodeId, Pattern, Relay, Scheme, Slot, Word};
 
 use crate::common::{assert_delivers, assert_error, blind, builder, noise, seeded, streams};
 use crate::nodes::{check_cascade, traffic};
@@ -67,6 +67,21 @@ fn the_source_and_the_first_relay_do_send_together() {
         .run()
         .unwrap();
     assert!(report.is_intact() && report.collisions() > 500);
+}
+
+#[test]
+fn a_word_that_contradicts_the_linear_code_is_refused() {
+    let codebook = blind(2, 64, 1, 30)
+        .build()
+        .unwrap()
+        .codebook(NodeId(0))
+        .unwrap();
+    let open = Pattern::silent(64);
+    for slot in 0..64 {
+        let mut word = codebook.word(&2012u32.into(), &open).unwrap();
+        word[slot] = Slot::from_byte((word[slot].to_byte() + 1) % 3);
+        assert_error(codebook.message(&word, &open), "not in the codebook");
+    }
 }
 
 /// Short blocks have too few patterns to argue with probabilities, so all their pairs are tried.

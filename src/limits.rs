@@ -22,13 +22,17 @@ pub const MAX_FRAME: usize = 16 << 20;
 pub const MAX_LINE: usize = 1 << 20;
 
 /// Most bytes in a code file.
-pub const MAX_CODE_FILE: usize = 4 << 20;
+pub const MAX_CODE_FILE: usize = 1 << 20;
+
+/// Most opening brackets, opening braces and dots in a code file. Each can start a TOML table, which
+/// takes a kilobyte to hold; no code needs more than about 8,000.
+pub const MAX_CODE_FILE_NESTING: usize = 1 << 15;
 
 /// Most decimal digits in an index or a number of messages: 256^65,536 has 157,827.
 pub const MAX_INDEX_DIGITS: usize = 160_000;
 
 /// Most slots in all the tables and idle patterns of a code together.
-pub const MAX_TABLE_SLOTS: usize = 1 << 18;
+pub const MAX_TABLE_SLOTS: usize = 1 << 16;
 
 /// Most slots in all the words of a codebook that is listed or checked whole.
 pub const MAX_LISTED_SLOTS: usize = 1 << 24;

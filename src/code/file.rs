@@ -11,7 +11,7 @@ use toml::de::{DeTable, Deserializer};
 use super::Code;
 use super::description::{Description, check_format};
 use crate::error::{Error, Result};
-use crate::limits::MAX_CODE_FILE;
+use crate::limits::{MAX_CODE_FILE, MAX_CODE_FILE_NESTING};
 use crate::unicode::Utf8Reader;
 
 const TOO_LARGE: Error = Error::TooLarge {
@@ -45,6 +45,13 @@ impl Code {
     pub fn from_toml(text: &str) -> Result<Self> {
         if text.len() > MAX_CODE_FILE {
             return Err(TOO_LARGE);
+        }
+        if text.matches(['[', '{', '.']).count() > MAX_CODE_FILE_NESTING {
+            return Err(Error::TooLarge {
+                what: "the code file",
+                limit: MAX_CODE_FILE_NESTING,
+                unit: "brackets, braces and dots",
+            });
         }
         // TOML itself takes CRLF, but not the lone CR of old editors.
         let text = text

@@ -203,6 +203,23 @@ mod capped {
     }
 
     #[test]
+    fn code_files_that_swell_when_they_are_parsed_are_refused() {
+        for (lines, cause) in [
+            (
+                "echo 'x = ['; yes 1, | head -n 524000 | tr -d '\\n'; echo ']'",
+                "unknown key",
+            ),
+            (
+                "seq -f 'x%g.a.b.c.d.e.f.g.h = 1' 35000",
+                "brackets, braces and dots",
+            ),
+            ("seq -f 'x%g.a = 1' 32768", "unknown key"),
+        ] {
+            assert_exit(&shell(&format!("({lines}) | $0 plan --code -")), 2, cause);
+        }
+    }
+
+    #[test]
     fn a_frame_without_an_end_takes_no_more_than_the_largest_frame() {
         let flags = "--relays 0 --q 255 --block 4096 --format u8";
         // The longest frame's first block, and then 300 MB of blocks that are not idle.

@@ -3,7 +3,8 @@
 use std::io;
 
 use itertools::Itertools;
-use relay_timing::Code;
+use relay_timing::limits::MAX_CODE_FILE;
+use relay_timing::{Code, NodeId, Pattern};
 
 use crate::common::{assert_error, code, every_kind};
 use crate::slot_files::encodings;
@@ -20,6 +21,16 @@ fn a_saved_code_loads_as_itself() {
         let json = serde_json::to_string(&code).unwrap();
         assert_eq!(serde_json::from_str::<Code>(&json).unwrap(), code);
     }
+}
+
+#[test]
+fn the_code_with_the_longest_file_loads() {
+    let idle = Pattern::from_slots(65_536, 1..65_536).unwrap();
+    let builder = Code::builder().q(255).block(65_536).weights([65_535]);
+    let code = builder.idle_pattern(NodeId(1), idle).build().unwrap();
+    // Another code may also have the longest number of messages, and a thousand shares.
+    assert!(code.to_toml().len() + 160_000 + 50_000 < MAX_CODE_FILE);
+    assert_eq!(Code::from_toml(&code.to_toml()).unwrap(), code);
 }
 
 #[test]

@@ -56,7 +56,10 @@ mod tests {
         fn exchange(&mut self, slots: &mut [u8; BLOCK]) {
             let Self(source, sink, block) = self;
             let sent = Word::from(Slot::from_bytes(slots));
-            assert_eq!(sink.decode(&sent).unwrap().to_u64().ok(), block.checked_sub(1));
+            assert_eq!(
+                sink.decode(&sent).unwrap().to_u64().ok(),
+                block.checked_sub(1)
+            );
             let arriving = source.encode(&(*block).into()).unwrap();
             channel(&arriving, &sent, Slot::from_bytes_mut(slots)).unwrap();
             *block += 1;

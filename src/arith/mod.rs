@@ -5,6 +5,7 @@ mod binomial;
 mod divisor;
 mod limbs;
 mod natural;
+mod prime;
 mod product;
 #[cfg(test)]
 mod tests;
@@ -13,4 +14,5 @@ pub(crate) use binomial::binomial;
 pub(crate) use divisor::{Divisor, LimbDivisor};
 pub(crate) use limbs::{add, assign, bit_len, compare, high, sub, to_biguint, wide};
 pub(crate) use natural::Natural;
+pub(crate) use prime::is_prime;
 pub(crate) use product::{Workspace, multiply_add};

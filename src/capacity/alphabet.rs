@@ -5,6 +5,7 @@
 use libm::log2;
 
 use super::Error;
+use crate::arith::is_prime;
 
 /// The binary entropy H(p) = −p·log p − (1−p)·log(1−p). H(1/3) = 0.9183.
 pub(super) fn entropy(p: f64) -> f64 {
@@ -86,7 +87,6 @@ impl Alphabet {
 
     /// Whether q + 1 is prime.
     pub fn has_prime_letters(self) -> bool {
-        let letters = u64::from(self.q) + 1;
-        (2..=letters.isqrt()).all(|divisor| !letters.is_multiple_of(divisor))
+        is_prime(u64::from(self.q) + 1)
     }
 }

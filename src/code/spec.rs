@@ -9,6 +9,7 @@ use itertools::Itertools;
 use num_bigint::BigUint;
 
 use super::Table;
+use crate::arith::is_prime;
 use crate::error::{Error, Result};
 use crate::limits::{MAX_BLIND_BLOCK, MAX_BLOCK, MAX_RELAYS};
 use crate::{Alphabet, NodeId, Order, Pattern};
@@ -159,11 +160,9 @@ impl Spec {
             {
                 refuse("the blind scheme needs exactly one share, for relay 1")
             }
-            Scheme::Blind if (2..=q).any(|factor| (q + 1).is_multiple_of(factor)) => {
-                refuse(format!(
-                    "the blind scheme needs q + 1 to be prime (q = 1, 2, 4, 6, 10, ...), but q is {q}"
-                ))
-            }
+            Scheme::Blind if !is_prime(self.alphabet.letters().into()) => refuse(format!(
+                "the blind scheme needs q + 1 to be prime (q = 1, 2, 4, 6, 10, ...), but q is {q}"
+            )),
             Scheme::Blind => Error::check(
                 "the block length of the blind scheme",
                 self.block,

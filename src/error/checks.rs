@@ -44,6 +44,15 @@ impl Error {
         Err(Self::WrongLength { len, expected })
     }
 
+    /// Checks that a buffer of `len` units holds `needed`.
+    #[inline]
+    pub(crate) fn check_buffer(len: usize, needed: usize, unit: &'static str) -> Result<()> {
+        if len >= needed {
+            return Ok(());
+        }
+        Err(Self::BufferTooShort { len, needed, unit })
+    }
+
     /// Checks the weight of a word or pattern.
     #[inline]
     pub(crate) fn check_weight(weight: usize, expected: usize) -> Result<()> {

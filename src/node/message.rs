@@ -66,10 +66,7 @@ impl Message {
     /// The number, if it has at most `len` bits.
     fn within(&self, len: usize) -> Result<&Natural> {
         let number = self.number().ok_or(Error::Idle)?;
-        let (needed, unit) = (arith::bit_len(number), "bits");
-        if needed > len {
-            return Err(Error::BufferTooShort { len, needed, unit });
-        }
+        Error::check_buffer(len, arith::bit_len(number), "bits")?;
         Ok(number)
     }
 

@@ -226,7 +226,7 @@ impl Numbering {
     }
 
     fn unrank_any(&mut self, index: &[u64], pattern: &mut [u64]) -> Result<()> {
-        check_buffer(pattern, mask::limbs(self.ranker.shape.slots))?;
+        Error::check_buffer(pattern.len(), mask::limbs(self.ranker.shape.slots), "limbs")?;
         if arith::compare(index, &self.ranker.count).is_ge() {
             let (index, count) = (arith::to_biguint(index), self.count());
             return Err(Error::IndexOutOfRange { index, count });
@@ -260,7 +260,7 @@ impl Numbering {
 
     fn rank_any(&mut self, pattern: &[u64], index: &mut [u64]) -> Result<()> {
         let Shape { slots, weight } = self.ranker.shape;
-        check_buffer(index, self.ranker.count.len())?;
+        Error::check_buffer(index.len(), self.ranker.count.len(), "limbs")?;
         let end = arith::bit_len(pattern);
         if end > slots {
             let (slot, len) = (end - 1, slots);
@@ -276,15 +276,6 @@ impl Numbering {
         arith::assign(index, &self.limbs);
         Ok(())
     }
-}
-
-#[inline]
-fn check_buffer(buffer: &[u64], needed: usize) -> Result<()> {
-    let (len, unit) = (buffer.len(), "limbs");
-    if len < needed {
-        return Err(Error::BufferTooShort { len, needed, unit });
-    }
-    Ok(())
 }
 
 impl fmt::Debug for Numbering {

@@ -173,8 +173,8 @@ impl Deframer {
         } else if !self.is_in_place(header) {
             (self.outcome, self.stranger) = (Outcome::OutOfPlace, Some(checksum));
         } else {
-            self.has_gap |= header.offset > self.offset;
             let gap = (header.offset > self.offset).then(|| self.gap(Some(header.offset)));
+            self.has_gap |= gap.is_some();
             self.outcome = Outcome::Frame { header, gap };
             self.offset = header.offset + header.len as u64;
             self.last = Some((header, checksum));

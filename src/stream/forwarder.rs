@@ -48,8 +48,8 @@ pub struct Forwarder {
     relay: Relay,
     word: Word,
     own: Option<Own>,
-    /// The blocks that [`drain`](Self::drain) has made since its last idle one.
-    drained: usize,
+    /// The last word came from [`drain`](Self::drain), and was not one of its idle blocks.
+    is_draining: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -79,7 +79,7 @@ impl Forwarder {
             relay: Relay::new(code, node)?,
             word: Word::silent(code.block()),
             own,
-            drained: 0,
+            is_draining: false,
         })
     }
 
@@ -168,7 +168,7 @@ impl Forwarder {
     /// stream goes on.
     pub fn step(&mut self, heard: &[Slot]) -> Result<()> {
         Error::check_length(heard.len(), self.word.len())?;
-        self.drained = 0;
+        self.is_draining = false;
         self.offer()?;
         let stepped = self.relay.step_into(heard, &mut self.word);
         self.note_departure();
@@ -187,22 +187,22 @@ impl Forwarder {
     pub fn drain(&mut self) -> Result<bool> {
         if self.lag() == 0 {
             // The last slot heard is still to be repeated.
-            self.drained += 1;
-            if self.drained == 1 {
+            let is_first = !core::mem::replace(&mut self.is_draining, true);
+            if is_first {
                 self.relay
                     .step_into(&Word::silent(self.word.len()), &mut self.word)?;
             }
-            return Ok(self.drained == 1);
+            return Ok(is_first);
         }
         let has_more = self.offer()?;
-        if !has_more && self.drained == 0 {
+        if !has_more && !self.is_draining {
             return Ok(false);
         }
         // The idle block comes before the "nothing" that separates two frames, so that a fault in
         // the first cannot hide the start of the second.
         let is_between = self.own.as_ref().is_some_and(|own| own.message.is_idle());
-        let is_idle = !has_more || is_between && self.drained > 0;
-        self.drained = if is_idle { 0 } else { self.drained + 1 };
+        let is_idle = !has_more || is_between && self.is_draining;
+        self.is_draining = !is_idle;
         let mut filler = Message::IDLE;
         if !is_idle {
             filler.number_mut().clear();
@@ -234,7 +234,7 @@ impl Forwarder {
     pub fn reset(&mut self) {
         self.relay.reset();
         self.word.fill(Slot::SILENT);
-        self.drained = 0;
+        self.is_draining = false;
         if let Some(own) = &mut self.own {
             own.framer.reset();
             own.is_waiting = false;

@@ -133,10 +133,9 @@ impl Book for LinearBook {
         load: &mut Load,
         scratch: &mut Scratch,
     ) -> Result<Heard> {
-        let Some(letters) = scratch.listen(heard, listening) else {
+        if scratch.listen(self.alphabet, heard, listening)?.is_none() {
             return Ok(Heard::Idle);
-        };
-        self.alphabet.check(letters)?;
+        }
         let mut known = core::mem::take(&mut scratch.equations.known);
         known.resize(2 * self.slots + SLACK, 0);
         let (word, solution) = known.split_at_mut(self.slots);

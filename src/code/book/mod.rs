@@ -23,6 +23,7 @@ pub(super) use source::SourceBook;
 pub(super) use sparse::SparseBook;
 pub(super) use table::TableBook;
 
+use crate::Alphabet;
 use crate::arith::Natural;
 use crate::cpu::{self, SLACK};
 use crate::error::Result;
@@ -117,9 +118,16 @@ impl Scratch {
         vec![0; mask::limbs(slots).next_power_of_two()]
     }
 
-    /// The letters in the listening slots, or `None` if all are silent.
-    fn listen(&mut self, heard: &[u8], listening: &[u64]) -> Option<&[u8]> {
+    /// The letters in the listening slots, checked against the alphabet; `None` if all are silent.
+    fn listen(
+        &mut self,
+        alphabet: Alphabet,
+        heard: &[u8],
+        listening: &[u64],
+    ) -> Result<Option<&[u8]>> {
         let count = cpu::gather(heard, listening, &mut self.letters);
-        Some(&self.letters[..count]).filter(|letters| letters.iter().any(|&letter| letter != 0))
+        let letters = &self.letters[..count];
+        alphabet.check(letters)?;
+        Ok(letters.iter().any(|&letter| letter != 0).then_some(letters))
     }
 }

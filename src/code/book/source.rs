@@ -90,10 +90,9 @@ impl Book for SourceBook {
         load: &mut Load,
         scratch: &mut Scratch,
     ) -> Result<Heard> {
-        let Some(letters) = scratch.listen(heard, listening) else {
+        if scratch.listen(self.alphabet, heard, listening)?.is_none() {
             return Ok(Heard::Idle);
-        };
-        self.alphabet.check(letters)?;
+        }
         self.read_letters(load, scratch);
         Ok(Heard::Message)
     }

@@ -148,10 +148,9 @@ impl Book for TableBook {
         load: &mut Load,
         scratch: &mut Scratch,
     ) -> Result<Heard> {
-        let Some(letters) = scratch.listen(heard, listening) else {
+        let Some(letters) = scratch.listen(self.alphabet, heard, listening)? else {
             return Ok(Heard::Idle);
         };
-        self.alphabet.check(letters)?;
         if let Some(weight) = self.weight {
             Error::check_weight(
                 letters.iter().filter(|&&letter| letter != 0).count(),

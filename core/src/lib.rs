@@ -15,6 +15,7 @@
 //! needs. A [`Misuse`] changes nothing; after a [`Fault`] on the link the node has moved on.
 #![no_std]
 
+mod beacon;
 mod books;
 mod error;
 pub mod layout;
@@ -50,7 +51,6 @@ struct Examples;
 pub mod internal {
     pub use crate::books::{Books, Load};
     pub use crate::parity::{Division, Field, Packing, Repair};
-    pub use crate::port::is_loud;
     pub use crate::station::{Kind, Sizes, Station};
 
     pub mod limbs {

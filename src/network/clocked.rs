@@ -1,5 +1,6 @@
 //! The nodes that work slot by slot, each with a port on its own clock.
 
+use std::boxed::Box;
 use std::vec::Vec;
 
 use relay_timing_core::internal::Kind;
@@ -85,7 +86,7 @@ enum Phase {
     /// It has own data left, and is silent for this many blocks so that the next node searches.
     Pausing(usize),
     /// It has taken the source's place.
-    Leading(Mouth),
+    Leading(Box<Mouth>),
     Over,
 }
 
@@ -133,7 +134,7 @@ impl Role for ClockedRelay {
             self.phase = self.next_phase(desk)?;
         }
         if matches!(self.phase, Phase::Pausing(0)) {
-            self.phase = Phase::Leading(Mouth::new(self.relayer.forwarder.relay().code())?);
+            self.phase = Phase::Leading(Mouth::new(self.relayer.forwarder.relay().code())?.into());
         }
         let Self { relayer, clock, .. } = self;
         match &mut self.phase {

@@ -4,10 +4,11 @@ use alloc::sync::Arc;
 use alloc::vec;
 use alloc::vec::Vec;
 
-use relay_timing_core::internal::{Field, Packing};
+use relay_timing_core::internal::Packing;
 use relay_timing_core::layout::Parity;
 
 use super::field::Extension;
+use super::letters::Letters;
 use super::mask;
 use super::roots::Roots;
 
@@ -18,7 +19,7 @@ const LEAST_BUDGET: usize = 1024;
 pub(crate) struct Bch {
     roots: Roots,
     field: Arc<Extension>,
-    generator: Vec<u32>,
+    generator: Vec<u8>,
     mask: Vec<u8>,
     row_digits: u32,
     rows: Vec<u32>,
@@ -33,31 +34,29 @@ impl Bch {
         is_light: bool,
         budget: Option<usize>,
     ) -> Self {
-        let minimal = |leader: u32| {
-            let factors = roots
-                .conjugates(leader)
-                .map(|root| [Field::ONE, field.field().negate(root)]);
-            factors.fold(vec![Field::ONE], |product, factor| {
-                field.product(&product, &factor)
-            })
+        let letters = Letters::new(&field);
+        // A product over all conjugates of a root has letters as its coefficients.
+        let minimal = |leader: u32| -> Vec<u8> {
+            let logs = field.polynomial(roots.conjugates(leader));
+            logs.into_iter().map(|log| letters.of_log(log)).collect()
         };
         let mut leaders = roots.leaders();
         let last = leaders.next_back().unwrap_or(roots.first);
-        let base = leaders.fold(vec![Field::ONE], |product, leader| {
-            field.product(&product, &minimal(leader))
+        let base = leaders.fold(vec![1], |product, leader| {
+            letters.product(&product, &minimal(leader))
         });
         let missing = usize::from(is_light) * (2 * roots.corrects - (last - roots.first) as usize);
         let last = minimal(last);
         let mut code = Self {
-            mask: mask::choose(&field, &base, last.len() - 1, missing, roots.corrects),
-            generator: field.product(&base, &last),
+            mask: mask::choose(&letters, &base, last.len() - 1, missing, roots.corrects),
+            generator: letters.product(&base, &last),
             roots,
             field,
             row_digits: 1,
             rows: Vec::new(),
         };
         if let Some(budget) = budget {
-            code.build_rows(budget.max(LEAST_BUDGET));
+            code.build_rows(&letters, budget.max(LEAST_BUDGET));
         }
         code
     }
@@ -65,11 +64,11 @@ impl Bch {
     /// The same code with the rows that suit a chip's flash.
     pub(crate) fn compact(&self) -> Self {
         let mut code = self.clone();
-        code.build_rows(LEAST_BUDGET);
+        code.build_rows(&Letters::new(&self.field), LEAST_BUDGET);
         code
     }
 
-    fn build_rows(&mut self, budget: usize) {
+    fn build_rows(&mut self, letters: &Letters, budget: usize) {
         self.rows.clear();
         let (prime, packing) = (
             self.field.prime,
@@ -90,7 +89,10 @@ impl Bch {
             .min_by_key(|&digits| groups(digits));
         self.row_digits = fewest_groups.unwrap_or(1);
 
-        for group in self.digit_rows(packing).chunks(self.row_digits as usize) {
+        for group in self
+            .digit_rows(letters, packing)
+            .chunks(self.row_digits as usize)
+        {
             let start = self.rows.len();
             self.rows.resize(start + words, 0);
             // Each digit multiplies the rows so far by its number of values.
@@ -105,30 +107,26 @@ impl Bch {
     }
 
     /// For each digit of a packed word, the lowest first, the remainder of its term times `x^checks`.
-    fn digit_rows(&self, packing: Packing) -> Vec<Vec<u32>> {
-        let (extension, field) = (&*self.field, self.field.field());
-        let lower: Vec<u32> = self.generator[1..]
-            .iter()
-            .map(|&log| field.negate(log))
-            .collect();
-        let (mut remainder, mut rows) = (lower.clone(), Vec::new());
+    fn digit_rows(&self, letters: &Letters, packing: Packing) -> Vec<Vec<u32>> {
+        let Extension { prime, digits, .. } = *self.field;
+        // Modulo the generator, `x^checks` is minus its lower terms. The letter −1 is `prime − 1`.
+        let power = letters.product(&self.generator[1..], &[(prime - 1) as u8]);
+        let (mut remainder, mut rows) = (power.clone(), Vec::new());
         for _ in 0..packing.letters() {
-            for digit in 0..extension.digits {
-                let unit = extension.logs[extension.prime.pow(digit) as usize];
-                let pack = |logs: &[u32]| {
-                    let letters = logs
+            for digit in 0..digits {
+                let unit = prime.pow(digit) as u8;
+                let pack = |word: &[u8]| {
+                    let packed = word
                         .iter()
-                        .map(|&log| packing.pack(extension.letter(field.multiply(log, unit))));
-                    let padded = letters.chain(core::iter::repeat(0)).take(packing.letters());
+                        .map(|&letter| packing.pack(letters.multiply(letter, unit)));
+                    let padded = packed.chain(core::iter::repeat(0)).take(packing.letters());
                     padded.fold(0, |word, letter| word << packing.width() | letter)
                 };
                 rows.push(remainder.chunks(packing.letters()).map(pack).collect());
             }
-            let top = core::mem::replace(&mut remainder[0], field.zero());
+            let top = core::mem::take(&mut remainder[0]);
             remainder.rotate_left(1);
-            for (log, &other) in remainder.iter_mut().zip(&lower) {
-                *log = field.add(*log, field.multiply(top, other));
-            }
+            letters.add_multiple(&mut remainder, top, &power);
         }
         rows
     }
@@ -139,7 +137,7 @@ impl Bch {
     }
 
     pub(super) fn memory(&self) -> usize {
-        4 * (self.rows.len() + self.generator.len()) + self.mask.len()
+        4 * self.rows.len() + self.generator.len() + self.mask.len()
     }
 
     /// It as a link's parity over `covered` letters, with its run from slot `start`.

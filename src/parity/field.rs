@@ -78,25 +78,16 @@ impl Extension {
         Field::new(&self.zech)
     }
 
-    /// The letter with this logarithm.
-    pub(super) fn letter(&self, log: u32) -> u8 {
-        let letter = self.logs.iter().position(|&other| other == log);
-        letter.expect("a product over all conjugates has letters as its coefficients") as u8
-    }
-
-    /// The product of two polynomials, whose highest coefficients come first.
-    pub(super) fn product(&self, a: &[u32], b: &[u32]) -> Vec<u32> {
-        let field = self.field();
-        let mut product = vec![field.zero(); a.len() + b.len() - 1];
-        for (shift, &factor) in b
-            .iter()
-            .enumerate()
-            .filter(|(_, factor)| **factor != field.zero())
-        {
-            for (sum, &coefficient) in product[shift..].iter_mut().zip(a) {
-                *sum = field.add(*sum, field.multiply(coefficient, factor));
+    /// The monic polynomial with these roots, as logarithms and with the highest coefficient first.
+    pub(super) fn polynomial(&self, roots: impl Iterator<Item = u32>) -> Vec<u32> {
+        let (field, mut coefficients) = (self.field(), vec![Field::ONE]);
+        for root in roots {
+            coefficients.push(field.zero());
+            for i in (1..coefficients.len()).rev() {
+                let term = field.multiply(coefficients[i - 1], field.negate(root));
+                coefficients[i] = field.add(coefficients[i], term);
             }
         }
-        product
+        coefficients
     }
 }

@@ -9,15 +9,11 @@
 //! 2t. Where words are so short that a light one could come up, a slot or two after the checks, which
 //! hold the mask alone, add what is missing.
 
-use alloc::vec;
 use alloc::vec::Vec;
 
-use relay_timing_core::internal::is_loud;
-
-use super::field::Extension;
+use super::letters::Letters;
 use crate::arith::SplitMix64;
 use crate::cpu::window;
-use crate::word::mask;
 
 /// The masks of one length that are tried before a longer one.
 const TRIES: usize = 256;
@@ -25,34 +21,27 @@ const TRIES: usize = 256;
 /// The first mask that will do. It starts with `base` times a polynomial of `free` coefficients, and
 /// has at least `missing` transmissions after that.
 pub(super) fn choose(
-    field: &Extension,
-    base: &[u32],
+    letters: &Letters,
+    base: &[u8],
     free: usize,
     missing: usize,
     corrects: usize,
 ) -> Vec<u8> {
-    let letters = field.logs.len() as u64;
+    let q = letters.q();
     let of_length = |extra: usize| {
         let mut random = SplitMix64::new(extra as u64);
         (0..TRIES).find_map(|_| {
             let drawn: Vec<u8> = (0..free + extra)
-                .map(|_| (random.next() % letters) as u8)
+                .map(|_| (random.next() % (u64::from(q) + 1)) as u8)
                 .collect();
             let (factor, tail) = drawn.split_at(free);
             let sent = |letters: &[u8]| letters.iter().filter(|&&letter| letter != 0).count();
             if sent(factor) == 0 || sent(tail) < missing {
                 return None;
             }
-            let factor: Vec<u32> = factor
-                .iter()
-                .map(|&letter| field.logs[usize::from(letter)])
-                .collect();
-            let checks = field
-                .product(base, &factor)
-                .into_iter()
-                .map(|log| field.letter(log));
-            let mask: Vec<u8> = checks.chain(tail.iter().copied()).collect();
-            is_beacon(&mask, (letters - 1) as u8, corrects).then_some(mask)
+            let mut mask = letters.product(base, factor);
+            mask.extend_from_slice(tail);
+            is_beacon(&mask, q, corrects).then_some(mask)
         })
     };
     // A word differs from its shifts in about half of its slots, so a shorter one has no chance.
@@ -64,18 +53,19 @@ pub(super) fn choose(
         .expect("the lengths have no end")
 }
 
+/// Whether a letter is in the upper half of its alphabet: with q = 1 or 2, any transmission.
+fn is_loud(letter: u8, q: u8) -> bool {
+    2 * u32::from(letter) >= u32::from(q)
+}
+
 /// Whether the loud slots differ in more than `2 · corrects` places from each later shift of them.
 fn is_beacon(letters: &[u8], q: u8, corrects: usize) -> bool {
     // With the last slot in the lowest bit, a later start is a shift to the right.
-    let mut loud = vec![0; mask::limbs(letters.len())];
-    for (age, _) in letters
-        .iter()
-        .rev()
-        .enumerate()
-        .filter(|(_, letter)| is_loud(**letter, q))
-    {
-        mask::insert(&mut loud, age);
-    }
+    let pack = |limb: &[u8]| {
+        let loud = limb.iter().map(|&letter| is_loud(letter, q));
+        loud.fold(0, |bits, is_loud| bits << 1 | u64::from(is_loud))
+    };
+    let loud: Vec<u64> = letters.rchunks(64).map(pack).collect();
     (1..=letters.len()).all(|shift| {
         let differences = loud
             .iter()

@@ -2,6 +2,7 @@
 
 mod bch;
 mod field;
+mod letters;
 mod loss;
 mod mask;
 mod roots;

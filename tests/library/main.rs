@@ -24,6 +24,7 @@ mod planner;
 mod ports;
 mod protected;
 mod radios;
+mod search;
 mod shares;
 mod simulations;
 mod slot_files;

@@ -3,7 +3,7 @@
 use itertools::iproduct;
 use relay_timing::relay_timing_core::Fault;
 use relay_timing::stream::{Decoder, Event};
-use relay_timing::{Code, NodeId, Relay, Scheme, Slot, Word};
+use relay_timing::{Code, NodeId, Relay, Scheme, Slot, Turn, Word};
 
 use crate::common::*;
 
@@ -277,4 +277,28 @@ fn a_port_refuses_a_block_of_another_length_and_carries_on() {
     assert_eq!(long.give(short.take().unwrap()), Err(Fault::ForeignBlock));
     long.give(own).unwrap();
     assert_eq!(long.exchange(&mut [Slot::SILENT; 100]), 64);
+}
+
+#[test]
+fn an_interrupt_that_runs_ahead_of_a_step_with_lag_1_is_reported() {
+    for lag in [1, 2] {
+        let code = builder(1, 64, 1).lag(lag).build().unwrap();
+        let words = trace(&code, &streams(&code, 2_000, 0), 1_000);
+        let (mut port, mut relay) = (
+            code.port(NodeId(1)).unwrap(),
+            Relay::new(&code, NodeId(1)).unwrap(),
+        );
+        let (mut sent, mut late) = (vec![Slot::SILENT], 0);
+        for heard in run_of(&words[0]) {
+            sent.push(port.next_slot(heard));
+            if let Some(mut block) = port.take() {
+                let _ = relay.step_in_place(&mut block);
+                let sends_first = !Turn::from(&mut block).slots()[0].is_silent();
+                assert_eq!(port.give(block).is_err(), lag == 1 && sends_first);
+                late += usize::from(lag == 1 && sends_first);
+            }
+        }
+        assert_eq!(run_of(&words[1]).starts_with(&sent), lag == 2);
+        assert_eq!(late > 0, lag == 1);
+    }
 }

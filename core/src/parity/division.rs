@@ -103,7 +103,8 @@ impl<'a> Division<'a> {
     #[inline(never)]
     pub fn write(&mut self, block: &mut [u8]) {
         let (parity, packing) = (self.parity, self.packing);
-        let run = parity.write_beacon(block);
+        parity.beacon().write(block);
+        let run = &mut block[parity.start..];
         for (&word, letters) in self
             .remainder
             .iter()

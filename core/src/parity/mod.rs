@@ -13,6 +13,7 @@ pub use division::Division;
 pub use field::Field;
 pub use packing::Packing;
 
+use crate::beacon::{Beacon, distance_from_silence};
 use crate::error::Fault;
 use crate::layout::Parity;
 use crate::mask;
@@ -52,11 +53,15 @@ impl Parity<'_> {
         (self.logs.len() - 1) as u8
     }
 
-    /// Writes the mask into its run of a block, and gives that run.
-    pub(crate) fn write_beacon<'b>(&self, block: &'b mut [u8]) -> &'b mut [u8] {
-        let run = &mut block[self.start..][..self.mask.len()];
-        run.copy_from_slice(self.mask);
-        run
+    /// The link's idle block. The code is planned for `corrects` wrong slots in a codeword.
+    pub(crate) const fn beacon(&self) -> Beacon<'_> {
+        Beacon {
+            start: self.start,
+            letters: self.mask,
+            q: self.q(),
+            tolerance: 2 * self.corrects,
+            span: self.covered + self.checks,
+        }
     }
 
     /// Corrects the covered slots of a block, which are masks that each start at some slot. A letter
@@ -158,7 +163,7 @@ impl Parity<'_> {
     ) -> bool {
         let (q, mut halves) = (self.q(), 0);
         let mut is_beyond = |letter: u8| {
-            halves += usize::from(letter != 0) << u8::from(letter <= q);
+            halves += distance_from_silence(letter, q);
             halves > 2 * self.corrects
         };
         !(block[self.start..][..self.mask.len()]

@@ -31,7 +31,16 @@ pub struct Block<M> {
     pub(super) memory: M,
     pub(super) len: usize,
     pub(super) cue: Cue,
+    /// The blocks' worth of traffic that the search passed over before it.
+    pub(super) missed: u32,
     pub(super) verdict: Verdict,
+}
+
+impl<M: AsRef<[u64]>> Block<M> {
+    pub(super) fn sends_in_first_slot(&self) -> bool {
+        let slots: &[Slot] = bytemuck::cast_slice(self.memory.as_ref());
+        self.verdict == Verdict::Word && !slots[0].is_silent()
+    }
 }
 
 /// The slots that one step works on, in place. It comes from a [`Block`], or from any slots if your
@@ -40,6 +49,7 @@ pub struct Block<M> {
 pub struct Turn<'a> {
     pub(crate) slots: &'a mut [Slot],
     pub(crate) cue: Cue,
+    pub(crate) missed: u32,
     verdict: Option<&'a mut Verdict>,
 }
 
@@ -48,6 +58,13 @@ impl Turn<'_> {
     #[inline]
     pub fn slots(&mut self) -> &mut [Slot] {
         self.slots
+    }
+
+    /// The same turn after a search that has passed over this many blocks' worth of traffic.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn after_missing(self, missed: u32) -> Self {
+        Self { missed, ..self }
     }
 
     /// Records that the slots now hold a block of this kind.
@@ -81,6 +98,7 @@ impl<'a> From<&'a mut [Slot]> for Turn<'a> {
         Self {
             slots,
             cue: Cue::InStep,
+            missed: 0,
             verdict: None,
         }
     }
@@ -99,6 +117,7 @@ impl<'a, M: AsMut<[u64]>> From<&'a mut Block<M>> for Turn<'a> {
         Self {
             slots: &mut bytemuck::cast_slice_mut(block.memory.as_mut())[..block.len],
             cue: block.cue,
+            missed: block.missed,
             verdict: Some(&mut block.verdict),
         }
     }

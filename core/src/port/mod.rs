@@ -1,21 +1,20 @@
 //! The side of a node that a timer drives: slots in and out, and the boundaries of blocks.
 //!
 //! A port has two buffers. The one on the air holds the word to send, and what is heard replaces its
-//! silent slots. At the end of a block the two change places, and the step works on the other.
+//! silent slots. At the end of a block the two change places, and the step works on the other. While the
+//! port searches for the boundaries, the buffer on the air is the search's window.
 
 mod block;
-mod search;
 
 pub(crate) use block::Cue;
 pub use block::{Block, Turn};
-pub use search::is_loud;
 
 use crate::Slot;
+use crate::beacon::Search;
 use crate::error::{Fault, Misuse};
 use crate::layout::Layout;
 use crate::node::NodeId;
 use block::Verdict;
-use search::Search;
 
 /// Where the buffer that is not on the air is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,17 +32,19 @@ enum Other {
 /// A node's radio, slot by slot: it says what to send, takes what was heard, and finds the
 /// boundaries of blocks.
 ///
-/// In each slot ask what it is [`sending`](Self::sending), and end the slot with
-/// [`hear`](Self::hear). Both take a short, bounded time, so they suit an interrupt. Outside the
-/// interrupt, [`take`](Self::take) each block, step it with the node, and [`give`](Self::give) it
-/// back. With lag 2 that is due by the end of the next block, and with lag 1 before its first slot.
+/// Call [`next_slot`](Self::next_slot) where one slot ends and the next begins. It takes a short,
+/// bounded time, so it suits a timer's interrupt. Outside the interrupt, [`take`](Self::take) each
+/// block, step it with the node, and [`give`](Self::give) it back before the next block ends. **That
+/// loop needs a code with lag 2.**
+///
+/// With lag 1 the step is due between the last slot of one block and the first of the next, so the
+/// link needs a pause there. End each slot with [`hear`](Self::hear), run the step if a block is
+/// complete, and only then ask what the node is [`sending`](Self::sending).
 ///
 /// Under a protected code a relay or sink may start at any slot. It is silent until it finds an idle
 /// block's beacon, and searches again after a block that is silent or beyond repair. Under other
 /// codes all ports must start in the same slot.
 #[derive(Clone, Debug)]
-// The flags come first, where a Cortex-M0 reaches a byte with one instruction.
-#[repr(C)]
 pub struct Port<M> {
     /// Whether the buffer on the air holds a word. It is never cleared, which would take too long.
     has_word: bool,
@@ -51,21 +52,26 @@ pub struct Port<M> {
     is_immediate: bool,
     cue: Cue,
     other: Other,
-    /// Without a beacon it never searches.
-    has_beacon: bool,
+    /// Whether [`next_slot`](Self::next_slot) has already told the radio what to do in this slot.
+    has_slot_begun: bool,
     air: M,
     position: usize,
     len: usize,
     block: Option<Block<M>>,
-    search: Search,
-    window: M,
+    /// A link without a beacon has no search.
+    search: Option<Search>,
+    planes: M,
+    /// The blocks' worth of traffic that this search has passed over, and whether it has counted the
+    /// latest of them.
+    missed: u32,
+    has_missed_latest: bool,
 }
 
 impl Layout<'_> {
     /// The limbs of the two blocks and of the search.
     const fn port_parts(&self, node: NodeId) -> [usize; 3] {
         let search = match self.parity_into(node) {
-            Some(parity) => Search::memory(parity),
+            Some(parity) => Search::memory(&parity.beacon()),
             None => 0,
         };
         [self.block.div_ceil(8), self.block.div_ceil(8), search]
@@ -101,9 +107,11 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Port<M> {
     /// The port of a node, in memory that `allocate` gives for each number of limbs.
     #[doc(hidden)]
     pub fn with(layout: &Layout<'_>, node: NodeId, mut allocate: impl FnMut(usize) -> M) -> Self {
-        let [air, other, window] = layout.port_parts(node);
-        let (air, other, mut window) = (allocate(air), allocate(other), allocate(window));
+        let [air, other, planes] = layout.port_parts(node);
+        let (air, other, mut planes) = (allocate(air), allocate(other), allocate(planes));
         let parity = layout.parity_into(node);
+        let search =
+            parity.map(|parity| Search::new(&parity.beacon(), layout.block, planes.as_mut()));
         Self {
             air,
             position: 0,
@@ -122,17 +130,34 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Port<M> {
                 memory: other,
                 len: layout.block,
                 cue: Cue::InStep,
+                missed: 0,
                 verdict: Verdict::Off,
             }),
-            has_beacon: parity.is_some(),
-            search: parity.map_or_else(Search::default, |parity| {
-                Search::new(parity, window.as_mut())
-            }),
-            window,
+            has_slot_begun: false,
+            search,
+            planes,
+            missed: 0,
+            has_missed_latest: false,
         }
     }
 
+    /// Ends the current slot with what was `heard` in it, and gives what to send in the slot that now
+    /// begins. If that is silent, listen.
+    ///
+    /// This is [`hear`](Self::hear) followed by [`sending`](Self::sending), except that the port knows
+    /// that the slot has begun. So [`give`](Self::give) reports a word whose first slot has been missed.
+    #[must_use]
+    #[inline]
+    pub fn next_slot(&mut self, heard: Slot) -> Slot {
+        self.hear(heard);
+        self.has_slot_begun = true;
+        self.sending()
+    }
+
     /// What to send in the current slot. If it is silent, listen.
+    ///
+    /// With lag 1 the first slot of a block is known only once its step is done. Before that the
+    /// answer is silence, and the port cannot tell that you have acted on it.
     #[must_use]
     #[inline]
     pub fn sending(&self) -> Slot {
@@ -147,30 +172,46 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Port<M> {
     /// Says whether that has completed a block for [`take`](Self::take).
     #[inline]
     pub fn hear(&mut self, heard: Slot) -> bool {
+        self.has_slot_begun = false;
         if self.is_searching {
-            if !self.search.push(self.window.as_mut(), heard.to_byte()) {
-                let next = self.position + 1;
-                self.position = if next < self.len { next } else { 0 };
-                return false;
-            }
-            (self.position, self.is_searching, self.cue) = (self.search.last, false, Cue::Beacon);
-        } else if let Some(slot) =
-            bytemuck::cast_slice_mut::<_, Slot>(self.air.as_mut()).get_mut(self.position)
-        {
-            *slot = if self.has_word {
-                slot.hears(heard)
-            } else {
-                heard
-            };
+            return self.search(heard) && self.end_block();
         }
+        let air: &mut [Slot] = bytemuck::cast_slice_mut(self.air.as_mut());
+        let own = &mut air[self.position];
+        *own = if self.has_word {
+            own.hears(heard)
+        } else {
+            heard
+        };
         self.position += 1;
         self.position == self.len && self.end_block()
+    }
+
+    /// Takes a slot of the search, and says whether an idle block has ended with it.
+    fn search(&mut self, heard: Slot) -> bool {
+        let Some(search) = &mut self.search else {
+            return false;
+        };
+        let window = &mut bytemuck::cast_slice_mut(self.air.as_mut())[..self.len];
+        if search.push(self.planes.as_mut(), window, self.position, heard.to_byte()) {
+            // The traffic that was counted last may have been the start of this block.
+            self.missed -= u32::from(self.has_missed_latest);
+            (self.is_searching, self.cue) = (false, Cue::Beacon);
+            return true;
+        }
+        self.position += 1;
+        if self.position == self.len {
+            (self.position, self.has_missed_latest) = (0, search.hears_traffic());
+            self.missed = self.missed.saturating_add(self.has_missed_latest.into());
+        }
+        false
     }
 
     /// Runs many slots at once: replaces those that arrive by those that the node sends in the same
     /// instants. It stops at the end of a block, and gives the number of slots done.
     pub fn exchange(&mut self, slots: &mut [Slot]) -> usize {
         let mut done = 0;
+        self.has_slot_begun &= slots.is_empty();
         while self.is_searching && done < slots.len() {
             self.hear(core::mem::take(&mut slots[done]));
             done += 1;
@@ -196,9 +237,6 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Port<M> {
 
     fn end_block(&mut self) -> bool {
         self.position = 0;
-        if self.is_searching {
-            return false;
-        }
         let Some(block) = self
             .block
             .as_mut()
@@ -213,13 +251,14 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Port<M> {
         } else {
             Verdict::Silent
         };
-        if verdict == Verdict::Off && self.has_beacon {
+        if verdict == Verdict::Off && self.search.is_some() {
             self.other = Other::Free;
             self.lose_step();
             return false;
         }
         core::mem::swap(&mut self.air, &mut block.memory);
         block.cue = core::mem::replace(&mut self.cue, Cue::InStep);
+        block.missed = core::mem::take(&mut self.missed);
         block.verdict = Verdict::Off;
         (self.has_word, self.other) = (verdict == Verdict::Word, Other::Due);
         true
@@ -228,9 +267,9 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Port<M> {
     /// Goes silent, and searches if there is a beacon.
     fn lose_step(&mut self) {
         (self.has_word, self.cue) = (false, Cue::AfterGap);
-        if self.has_beacon {
-            self.search.restart(self.window.as_mut());
-            self.is_searching = true;
+        if let Some(search) = &mut self.search {
+            search.restart(self.planes.as_mut());
+            (self.is_searching, self.has_missed_latest) = (true, false);
         }
     }
 
@@ -245,7 +284,7 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Port<M> {
     /// Takes its block back after the step. One that was not stepped counts as silent.
     ///
     /// # Errors
-    /// [`Fault::Late`] if its first slot has passed. The node is silent in its place.
+    /// [`Fault::Late`] if it comes too late to be sent whole. The node is silent in its place.
     /// [`Fault::ForeignBlock`] for a block of another length.
     #[inline]
     pub fn give(&mut self, block: Block<M>) -> Result<(), Fault> {
@@ -253,13 +292,16 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Port<M> {
             return Err(Fault::ForeignBlock);
         }
         let block = self.block.insert(block);
+        let is_late = self.position > 0 || self.has_slot_begun && block.sends_in_first_slot();
         match core::mem::replace(&mut self.other, Other::Free) {
             Other::Due if !self.is_immediate => self.other = Other::Ready,
-            Other::Due if self.position > 0 => {
+            Other::Due if is_late => {
                 self.lose_step();
                 return Err(Fault::Late);
             }
-            Other::Due if block.verdict == Verdict::Off && self.has_beacon => self.lose_step(),
+            Other::Due if block.verdict == Verdict::Off && self.search.is_some() => {
+                self.lose_step()
+            }
             Other::Due => {
                 core::mem::swap(&mut self.air, &mut block.memory);
                 self.has_word = block.verdict == Verdict::Word;
@@ -274,6 +316,15 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Port<M> {
     #[inline]
     pub fn is_searching(&self) -> bool {
         self.is_searching
+    }
+
+    /// The blocks' worth of transmissions that have passed in the current search without an idle
+    /// block among them. If this keeps rising, the node before probably has another code, or the
+    /// receiver's polarity is inverted. When the search ends, the count moves into the node's
+    /// [`Health::missed`](crate::Health::missed).
+    #[must_use]
+    pub fn missed(&self) -> u32 {
+        self.missed
     }
 
     /// The current slot's place in its block.

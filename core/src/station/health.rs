@@ -13,4 +13,7 @@ pub struct Health {
     pub erased: u64,
     /// The blocks that it could not decode.
     pub faults: u64,
+    /// The blocks' worth of transmissions that passed while its [`Port`](crate::Port) searched for an
+    /// idle block.
+    pub missed: u64,
 }

@@ -176,6 +176,7 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Station<M> {
         turn: &mut Turn<'_>,
     ) -> Result<Kind, Fault> {
         self.health.blocks = self.health.blocks.wrapping_add(1);
+        self.health.missed = self.health.missed.wrapping_add(turn.missed.into());
         if turn.cue != Cue::InStep {
             self.reset(layout);
         }
@@ -317,7 +318,7 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Station<M> {
         self.spell(layout, books, kind, block.as_deref_mut());
         match (layout.parities.get(self.node), block, kind) {
             (Some(parity), Some(block), Kind::Message) => self.protect(layout, parity, block),
-            (Some(parity), Some(block), Kind::Idle) => _ = parity.write_beacon(block),
+            (Some(parity), Some(block), Kind::Idle) => parity.beacon().write(block),
             _ => {}
         }
         self.phase = if self.phase + 1 < self.sizes.lag {

@@ -113,6 +113,9 @@ pub fn sink<const N: usize>(memory: &mut [u64; N]) -> Sink<'_> {
 }
 
 /// The side of node `NODE` that a timer drives. Less than `port_memory(NODE)` fails to compile.
+///
+/// A timer's interrupt that calls `next_slot` while the main loop steps needs a code with lag 2.
+/// With lag 1 each step must run between the last slot of a block and the first of the next.
 #[allow(dead_code)]
 #[inline(never)]
 pub fn port<const NODE: usize, const N: usize>(memory: &mut [u64; N]) -> Port<&mut [u64]> {

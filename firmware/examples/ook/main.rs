@@ -21,8 +21,8 @@ fn with_radio<T>(action: impl FnOnce(&mut Radio) -> T) -> Option<T> {
 #[cortex_m_rt::exception]
 fn SysTick() {
     with_radio(|(port, key, detector)| {
-        port.hear(detector.is_high().map_or(Slot::ERASED, Slot::from));
-        key.set_state((!port.sending().is_silent()).into())
+        let sending = port.next_slot(detector.is_high().map_or(Slot::ERASED, Slot::from));
+        key.set_state((!sending.is_silent()).into())
     });
 }
 

@@ -8,6 +8,10 @@ fn main() {
     println!("cargo::rustc-link-arg=-Tlink.x");
     if env::var_os("CARGO_FEATURE_DEFMT").is_some() {
         println!("cargo::rustc-link-arg=-Tdefmt.x");
+        // Without this filter `defmt` keeps only errors, and a fault is a warning.
+        let filter = env::var("DEFMT_LOG").unwrap_or("warn".into());
+        println!("cargo::rustc-env=DEFMT_LOG={filter}");
+        println!("cargo::rerun-if-env-changed=DEFMT_LOG");
     }
     println!("cargo::rerun-if-changed=src/board/memory.x");
 

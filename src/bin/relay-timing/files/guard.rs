@@ -2,12 +2,14 @@
 //!
 //! It compares the open files, so it sees through links and redirections.
 
-use std::fs::{File, FileType};
+use std::fs::File;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::{Mutex, PoisonError};
 
 use anyhow::{Result, bail};
 use same_file::Handle;
+
+use super::kind::Kind;
 
 /// What a command does with a file.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -21,35 +23,14 @@ pub enum Role {
     Stream,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Kind {
-    /// Keeps bytes at places, where a second writer overwrites them.
-    Stored,
-    Pipe,
-}
-
-impl Kind {
-    /// `None` for terminals, sockets and devices like `/dev/null`, which any roles may share.
-    fn of(file: FileType) -> Option<Self> {
-        #[cfg(unix)]
-        let (is_disk, is_pipe) = {
-            use std::os::unix::fs::FileTypeExt;
-            (file.is_block_device(), file.is_fifo())
-        };
-        #[cfg(not(unix))]
-        let (is_disk, is_pipe) = (false, false);
-        let stored = (file.is_file() || is_disk).then_some(Self::Stored);
-        stored.or(is_pipe.then_some(Self::Pipe))
-    }
-
-    fn can_serve(self, one: Role, other: Role) -> bool {
-        use Role::{Document, Input, Stderr, Stdout};
-        match (one.min(other), one.max(other)) {
-            // Refusing an input that is standard error would be what writes into it.
-            (Input, Input | Stderr) | (Stdout, Stderr) => true,
-            (Stdout, Document) | (Stderr, _) => self == Self::Pipe,
-            _ => false,
-        }
+/// Whether one file of this kind can have both roles.
+fn can_serve(kind: Kind, one: Role, other: Role) -> bool {
+    use Role::{Document, Input, Stderr, Stdout};
+    match (one.min(other), one.max(other)) {
+        // Refusing an input that is standard error would be what writes into it.
+        (Input, Input | Stderr) | (Stdout, Stderr) => true,
+        (Stdout, Document) | (Stderr, _) => kind == Kind::Pipe,
+        _ => false,
     }
 }
 
@@ -62,13 +43,14 @@ struct Claim {
 
 static CLAIMS: Mutex<Vec<Claim>> = Mutex::new(Vec::new());
 
-/// Notes that the command uses this file, unless that would harm an earlier use.
+/// Notes that the command uses this file, unless that would harm an earlier use. Any roles may share a
+/// terminal, a socket or a device like `/dev/null`.
 pub fn claim(file: &File, role: Role, name: &str) -> Result<()> {
-    let kind = file
-        .metadata()
-        .ok()
-        .and_then(|data| Kind::of(data.file_type()));
-    let (Some(kind), Ok(handle)) = (kind, file.try_clone().and_then(Handle::from_file)) else {
+    let kind = Kind::of(file);
+    if kind == Kind::Other {
+        return Ok(());
+    }
+    let Ok(handle) = file.try_clone().and_then(Handle::from_file) else {
         return Ok(());
     };
     let mut hasher = DefaultHasher::new();
@@ -76,7 +58,7 @@ pub fn claim(file: &File, role: Role, name: &str) -> Result<()> {
     let (identity, name) = (hasher.finish(), name.to_owned());
 
     let mut claims = CLAIMS.lock().unwrap_or_else(PoisonError::into_inner);
-    let clashes = |other: &&Claim| other.identity == identity && !kind.can_serve(role, other.role);
+    let clashes = |other: &&Claim| other.identity == identity && !can_serve(kind, role, other.role);
     if let Some(other) = claims.iter().find(clashes) {
         let other = match other.role {
             Role::Input if other.name == name => "an input",

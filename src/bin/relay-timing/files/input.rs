@@ -8,6 +8,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use anyhow::{Context, Result, ensure};
 
+use super::kind::is_regular;
 use super::{Output, Role, claim, duplicate, is_standard};
 
 /// A file or standard input. Before it waits for data, it flushes the outputs that it was given.
@@ -43,7 +44,7 @@ impl Input {
     }
 
     fn of_file(name: String, file: File) -> Self {
-        let regular = file.metadata().ok().filter(|data| data.is_file());
+        let regular = file.metadata().ok().filter(|_| is_regular(&file));
         Self {
             name,
             file,
@@ -63,7 +64,7 @@ impl Input {
 
     /// Whether it is a regular file, for which no read waits.
     pub fn is_stored(&self) -> bool {
-        self.file.metadata().is_ok_and(|data| data.is_file())
+        is_regular(&self.file)
     }
 
     /// The input without its outputs, for another thread.

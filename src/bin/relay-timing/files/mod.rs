@@ -5,6 +5,7 @@
 
 mod guard;
 mod input;
+mod kind;
 mod live;
 mod output;
 

@@ -8,6 +8,7 @@ use std::rc::Rc;
 
 use anyhow::{Context, Result};
 
+use super::kind::is_regular;
 use super::{Role, claim, duplicate, is_standard};
 
 /// Twice what a pipe holds.
@@ -92,10 +93,6 @@ fn open_as_it_is(path: &Path) -> io::Result<File> {
         .truncate(false)
         .open(path);
     file.map_err(cannot_write(path))
-}
-
-fn is_regular(file: &File) -> bool {
-    file.metadata().is_ok_and(|data| data.is_file())
 }
 
 /// A buffered file or standard output. Clones share the buffer. Flush it, or errors are lost.

@@ -11,9 +11,9 @@ data = rng.bytes(60_000)
 
 
 def channel(sent: NDArray[np.uint8], snr_db: float) -> NDArray[np.uint8]:
-    """A carrier of amplitude 1 in noise. Levels near the threshold are erased."""
+    """A carrier of amplitude 1 in noise. The receiver decides at half of that."""
     level = sent + rng.normal(scale=10 ** (-snr_db / 20), size=sent.shape)
-    return np.where(abs(level - 0.5) < 0.04, rt.ERASED, level > 0.5).astype(np.uint8)
+    return (level > 0.5).astype(np.uint8)
 
 
 def goodput(code: rt.Code, snr_db: float) -> float:

@@ -9,15 +9,17 @@ Slots are ``uint8`` arrays with one row for each block: 0 is silence, and s + 1 
 is the source, nodes 1 to R are the relays, and node R + 1 is the sink. Rates are in bits per slot.
 """
 
+from types import FunctionType as _FunctionType
+
 from ._arguments import ERASED, SILENT, Slots
 from ._capacity import Boundary, Kind, Limits, capacity, largest_rate, limits, reaches, region
 from ._code import Code, Order, Scheme
 from ._codebook import Codebook, NodeCodebook, check_codebook
 from ._native import VERSION as _VERSION
-from ._native import CodebookError, FaultError
 from ._network import Point, Report, simulate, simulate_butterfly, sweep
 from ._nodes import Health, OnFault, Relay, Sink, Source
 from ._numbering import Numbering
+from ._pickling import _blank as _blank
 from ._stream import Received, Stream, decode, encode, encode_packets, relay
 
 __version__: str = _VERSION
@@ -61,8 +63,21 @@ __all__ = [
     "sweep",
 ]
 
-# Pickles and help name the package, so its inner modules are free to move.
+
+class FaultError(ValueError):
+    """A block does not decode, or a word could not be made.
+
+    The node has moved on, and is back in step after the next idle block.
+    """
+
+
+class CodebookError(ValueError):
+    """Two messages of a codebook share a word, or a word breaks a rule."""
+
+
+# A pickled function names the package. A class must keep its own module, in which `inspect` and
+# `typing` look for its source and its annotations.
 for _name in __all__:
-    if getattr(globals()[_name], "__module__", "").startswith(__name__):
+    if isinstance(globals()[_name], _FunctionType):
         globals()[_name].__module__ = __name__
 del _name

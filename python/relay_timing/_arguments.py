@@ -6,16 +6,31 @@ import numbers
 import operator
 import sys
 from collections.abc import Callable, Iterable, Mapping
-from typing import TYPE_CHECKING, Any, Final, SupportsIndex, TypeAlias, TypeVar
+from typing import Any, Final, Protocol, SupportsIndex, TypeAlias, TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
+
+T = TypeVar("T")
+T_co = TypeVar("T_co", covariant=True)
+
+
+class Buffer(Protocol):
+    """Whatever `memoryview` takes, such as bytes, an `array.array` or an `mmap.mmap`."""
+
+    def __buffer__(self, flags: int, /) -> memoryview: ...
+
+
+class _NumPyKeys(Protocol[T_co]):
+    """A dict with keys of any integer type, which ``Mapping`` cannot express."""
+
+    def items(self) -> Iterable[tuple[SupportsIndex, T_co]]: ...
+
 
 Slots: TypeAlias = np.ndarray[Any, np.dtype[np.uint8]]
-Data: TypeAlias = bytes | bytearray | memoryview | np.ndarray[Any, np.dtype[np.integer[Any]]]
-T = TypeVar("T")
+Data: TypeAlias = Buffer | np.ndarray[Any, np.dtype[np.integer[Any]]]
+ByNode: TypeAlias = Mapping[int, T] | _NumPyKeys[T]
 
-if TYPE_CHECKING:
-    from numpy.typing import ArrayLike
 
 SILENT: Final = 0
 """A slot without a transmission."""
@@ -169,10 +184,17 @@ def heard_slots(value: object, erased: ArrayLike | None, q: int, is_protected: b
     return slots
 
 
+def _is_buffer(value: Any) -> bool:
+    try:
+        return memoryview(value).ndim > 0
+    except TypeError:
+        return False
+
+
 def payload(name: str, value: object) -> bytes:
     if isinstance(value, bytes):
         return value
-    if not isinstance(value, bytearray | memoryview | np.ndarray):
+    if not isinstance(value, np.ndarray) and not _is_buffer(value):
         raise wrong_type(name, "bytes or an array of them", value)
     return row(name, value).tobytes()
 

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
-from typing import Any, Literal, TypeAlias, TypedDict
+from collections.abc import Iterable
+from typing import Any, Literal, SupportsFloat, SupportsIndex, TypeAlias, TypedDict
 
 import numpy as np
 
 from . import _arguments as check
 from . import _native
+from ._arguments import ByNode
 
 Kind: TypeAlias = (
     Literal["timing"]
@@ -38,10 +39,10 @@ class Boundary(TypedDict):
 
 def limits(
     *,
-    relays: float | None = None,
-    q: int | None = None,
-    links: Iterable[int] | None = None,
-    noise: float | Iterable[float] | None = None,
+    relays: SupportsFloat | None = None,
+    q: SupportsIndex | None = None,
+    links: Iterable[SupportsIndex] | None = None,
+    noise: SupportsFloat | Iterable[SupportsFloat] | None = None,
     silence_detection: bool = True,
 ) -> Limits:
     """The limits of a cascade, for long blocks.
@@ -87,22 +88,29 @@ def _finite(symbols: list[int], noises: list[float]) -> tuple[float, list[float]
 
 def capacity(
     *,
-    relays: float | None = None,
-    q: int | None = None,
-    links: Iterable[int] | None = None,
-    noise: float | Iterable[float] | None = None,
+    relays: SupportsFloat | None = None,
+    q: SupportsIndex | None = None,
+    links: Iterable[SupportsIndex] | None = None,
+    noise: SupportsFloat | Iterable[SupportsFloat] | None = None,
     silence_detection: bool = True,
 ) -> float:
-    """The most bits per slot that any code carries. The keywords are those of `limits`."""
+    """The bits per slot that long blocks reach. The keywords are those of `limits`.
+
+    On clean links no code carries more. On noisy links it is what relays that decode can reach,
+    which is not proved to be the most.
+    """
     found = limits(
         relays=relays, q=q, links=links, noise=noise, silence_detection=silence_detection
     )
     return found["capacity"]
 
 
-def _question(relays: int, q: int, name: str, rates: object) -> tuple[_native.Cascade, list[float]]:
+def _question(
+    relays: SupportsIndex, q: SupportsIndex, name: str, rates: object
+) -> tuple[_native.Cascade, list[float]]:
     """The cascade, and a rate for each node that sends."""
-    cascade = _native.Cascade(check.natural("q", q), check.natural("relays", relays))
+    relays = check.natural("relays", relays)
+    cascade = _native.Cascade(check.natural("q", q), relays)
     given = check.by_node(check.real, name, rates)
     if given and max(given) > relays:
         raise ValueError(f"{name} names node {max(given)}, but the last relay is {relays}")
@@ -110,7 +118,11 @@ def _question(relays: int, q: int, name: str, rates: object) -> tuple[_native.Ca
 
 
 def reaches(
-    rates: Mapping[int, float], *, relays: int = 3, q: int = 2, kind: Kind = "timing"
+    rates: ByNode[SupportsFloat],
+    *,
+    relays: SupportsIndex = 3,
+    q: SupportsIndex = 2,
+    kind: Kind = "timing",
 ) -> bool:
     """Whether the nodes can send their own data at these rates. For ``kind`` see `region`."""
     cascade, checked = _question(relays, q, "rates", rates)
@@ -118,7 +130,12 @@ def reaches(
 
 
 def largest_rate(
-    node: int, rates: Mapping[int, float], *, relays: int = 3, q: int = 2, kind: Kind = "timing"
+    node: SupportsIndex,
+    rates: ByNode[SupportsFloat],
+    *,
+    relays: SupportsIndex = 3,
+    q: SupportsIndex = 2,
+    kind: Kind = "timing",
 ) -> float | None:
     """The most that ``node`` can send beside the others' ``rates``; None if those do not fit."""
     cascade, checked = _question(relays, q, "rates", rates)
@@ -127,12 +144,12 @@ def largest_rate(
 
 def region(
     *,
-    relays: int = 3,
-    q: int = 2,
-    node: int = 1,
-    own: Mapping[int, float] | None = None,
+    relays: SupportsIndex = 3,
+    q: SupportsIndex = 2,
+    node: SupportsIndex = 1,
+    own: ByNode[SupportsFloat] | None = None,
     kind: Kind = "timing",
-    points: int = 201,
+    points: SupportsIndex = 201,
 ) -> Boundary:
     """The boundary of the rates at which the source and relay ``node`` can send together.
 
@@ -147,11 +164,12 @@ def region(
     """
     cascade, rates = _question(relays, q, "own", own)
     node, name = check.natural("node", node), check.text("kind", kind)
-    if not 1 <= node <= relays:
+    if not 1 <= node < len(rates):
         raise ValueError(f"node is {node}, but must be a relay, from 1 to {relays}")
-    if own and (0 in own or node in own):
+    if {0, node} & check.by_node(check.real, "own", own).keys():
         raise ValueError(f"own must not name the source or relay {node}, whose rates are shown")
-    if check.natural("points", points, _native.MAX_POINTS + 1) < 2:
+    points = check.natural("points", points, _native.MAX_POINTS + 1)
+    if points < 2:
         raise ValueError(f"points is {points}, but must be at least 2")
     shares = [index / (points - 1) for index in range(points)]
     pairs: list[tuple[float, float]] = []

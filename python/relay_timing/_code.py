@@ -7,23 +7,25 @@ import os
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import (
-    TYPE_CHECKING,
     Any,
     Generic,
     Literal,
     NoReturn,
+    SupportsFloat,
+    SupportsIndex,
     TypeAlias,
     TypedDict,
     TypeVar,
     cast,
 )
 
+from numpy.typing import ArrayLike
+
 from . import _arguments as check
 from . import _native
+from ._arguments import ByNode
 from ._codebook import Adaptor, Codebook, NodeCodebook
-
-if TYPE_CHECKING:
-    from numpy.typing import ArrayLike
+from ._pickling import Picklable
 
 # stubtest takes an alias of several literals only as a union.
 Scheme: TypeAlias = Literal["timing"] | Literal["fixed"] | Literal["blind"] | Literal["forward"]
@@ -116,7 +118,7 @@ class _Fact(Generic[T]):
         raise AttributeError(f"a code's {self.name} cannot change; make another code")
 
 
-class Code:
+class Code(Picklable):
     """All that the nodes of one cascade must agree on. The planner chooses what you leave out.
 
     A code never changes, and threads may share it.
@@ -181,26 +183,26 @@ class Code:
     def __init__(
         self,
         *,
-        relays: int | None = None,
-        q: int | None = None,
-        block: int = 1024,
+        relays: SupportsIndex | None = None,
+        q: SupportsIndex | None = None,
+        block: SupportsIndex = 1024,
         scheme: Scheme = "timing",
-        links: Iterable[int] | None = None,
-        noise: float | Iterable[float] | None = None,
-        loss: float | None = None,
-        lag: int = 1,
-        shares: Mapping[int, int] | None = None,
-        steady_shares: Mapping[int, int] | None = None,
+        links: Iterable[SupportsIndex] | None = None,
+        noise: SupportsFloat | Iterable[SupportsFloat] | None = None,
+        loss: SupportsFloat | None = None,
+        lag: SupportsIndex = 1,
+        shares: ByNode[SupportsIndex] | None = None,
+        steady_shares: ByNode[SupportsIndex] | None = None,
         time_sharing: bool = False,
         spare: bool = False,
         order: Order = "halving",
-        weights: Iterable[int] | None = None,
-        second_segment: tuple[int, Iterable[int]] | SecondSegment | None = None,
-        messages: int | None = None,
-        tables: Mapping[int, ArrayLike] | None = None,
-        codebooks: Mapping[int, Codebook] | None = None,
-        idle_patterns: Mapping[int, ArrayLike] | None = None,
-        table_budget: int | None = None,
+        weights: Iterable[SupportsIndex] | None = None,
+        second_segment: tuple[SupportsIndex, Iterable[SupportsIndex]] | SecondSegment | None = None,
+        messages: SupportsIndex | None = None,
+        tables: ByNode[ArrayLike] | None = None,
+        codebooks: ByNode[Codebook] | None = None,
+        idle_patterns: ByNode[ArrayLike] | None = None,
+        table_budget: SupportsIndex | None = None,
     ) -> None:
         options = checked_options({name: it for name, it in locals().items() if name != "self"})
         self._adopt(_native.Builder(options).build(), options)
@@ -212,7 +214,11 @@ class Code:
 
     @classmethod
     def shortest(
-        cls, *, messages: int | None = None, of_capacity: float | None = None, **options: Any
+        cls,
+        *,
+        messages: SupportsIndex | None = None,
+        of_capacity: SupportsFloat | None = None,
+        **options: Any,
     ) -> Code:
         """The code with the shortest block that has so many messages, or this share of capacity.
 
@@ -229,18 +235,20 @@ class Code:
         return cls.__new__(cls)._adopt(native, options)
 
     @classmethod
-    def from_toml(cls, text: str, *, table_budget: int | None = None) -> Code:
+    def from_toml(cls, text: str, *, table_budget: SupportsIndex | None = None) -> Code:
         """The code that the text of a code file describes."""
         return cls._read(check.text("text", text).encode(), table_budget)
 
     @classmethod
-    def load(cls, path: str | os.PathLike[str], *, table_budget: int | None = None) -> Code:
+    def load(
+        cls, path: str | os.PathLike[str], *, table_budget: SupportsIndex | None = None
+    ) -> Code:
         """Reads a code file, such as one from `save` or from ``relay-timing plan -o``."""
         with open(os.fspath(path), "rb") as file:
             return cls._read(file.read(_native.MAX_CODE_FILE + 1), table_budget)
 
     @classmethod
-    def _read(cls, file: bytes, table_budget: int | None) -> Code:
+    def _read(cls, file: bytes, table_budget: SupportsIndex | None) -> Code:
         budget = check.optional(_budget, "table_budget", table_budget)
         return cls.__new__(cls)._adopt(_native.Code.read(file, budget))
 
@@ -265,9 +273,10 @@ class Code:
         """Its constants, for firmware on ``relay-timing-core``."""
         return self._inner.to_rust()
 
-    def codebook(self, node: int) -> NodeCodebook:
+    def codebook(self, node: SupportsIndex) -> NodeCodebook:
         """The words of the source or of a relay; with several segments, those of the first."""
-        return NodeCodebook(self._inner.codebook(check.natural("node", node)))
+        number = check.natural("node", node)
+        return NodeCodebook(self._inner.codebook(number), (self, number))
 
     @cached_property
     def _limits(self) -> tuple[float, float]:
@@ -275,7 +284,7 @@ class Code:
 
     @property
     def capacity(self) -> float:
-        """The most bits per slot that any code carries through its links."""
+        """The bits per slot that long blocks reach on its links; see `capacity`."""
         return self._limits[0]
 
     @property

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, Protocol
+import operator
+from typing import Any, Protocol, SupportsIndex
+
+from numpy.typing import ArrayLike
 
 from . import _arguments as check
 from . import _native
 from ._arguments import Slots
-
-if TYPE_CHECKING:
-    from numpy.typing import ArrayLike
 
 
 class Codebook(Protocol):
@@ -20,13 +20,13 @@ class Codebook(Protocol):
     """
 
     @property
-    def size(self) -> int:
+    def size(self) -> SupportsIndex:
         """The number of words under any one pattern."""
 
     def word(self, message: int, successor: Slots, /) -> ArrayLike:
         """The slots of a message, silent where the successor sends."""
 
-    def message(self, word: Slots, successor: Slots, /) -> int | None:
+    def message(self, word: Slots, successor: Slots, /) -> SupportsIndex | None:
         """The message of a word. For any other word: None, ValueError or LookupError."""
 
 
@@ -51,7 +51,9 @@ class Adaptor:
         return None if message is None else check.natural("the codebook's message", message, None)
 
 
-def check_codebook(codebook: Codebook, successor: ArrayLike, message: int | None = None) -> None:
+def check_codebook(
+    codebook: Codebook, successor: ArrayLike, message: SupportsIndex | None = None
+) -> None:
     """Checks that no two messages share a word under this pattern of the successor.
 
     Each word must fill the block, not be silent, avoid the successor's slots and decode to its
@@ -80,7 +82,8 @@ class NodeCodebook:
     looks up its word here.
     """
 
-    def __init__(self, native: _native.NodeCodebook) -> None:
+    def __init__(self, native: _native.NodeCodebook, origin: tuple[object, int]) -> None:
+        self._origin = origin
         self._native = check.instance("native", native, _native.NodeCodebook)
         self._size, self._slots, self._successor_weight = native.shape()
 
@@ -99,7 +102,7 @@ class NodeCodebook:
         """The number of slots in which its successor sends."""
         return self._successor_weight
 
-    def word(self, message: int, successor: ArrayLike) -> Slots:
+    def word(self, message: SupportsIndex, successor: ArrayLike) -> Slots:
         """The slots of a message while the successor sends where ``successor`` has 1."""
         message = check.natural("message", message, below=self._size)
         return self._native.word(message, check.row("successor", successor, most=1))
@@ -108,6 +111,10 @@ class NodeCodebook:
         """The message of a word. The slots in which the successor sends do not count."""
         pattern = check.row("successor", successor, most=1)
         return self._native.message(check.row("word", word), pattern)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        code, node = self._origin
+        return operator.methodcaller("codebook", node), (code,)
 
     def __repr__(self) -> str:
         return f"<NodeCodebook of {check.short(self._size)} words of {self._slots} slots>"

@@ -19,8 +19,6 @@ __all__ = [
     "Builder",
     "Cascade",
     "Code",
-    "CodebookError",
-    "FaultError",
     "Network",
     "NodeCodebook",
     "Numbering",
@@ -42,9 +40,6 @@ VERSION: str
 MAX_CASCADE: int
 MAX_CODE_FILE: int
 MAX_POINTS: int
-
-class FaultError(ValueError): ...
-class CodebookError(ValueError): ...
 
 @final
 class Builder:
@@ -135,5 +130,5 @@ def forward(
     frame: int | None,
     words: _Slots,
 ) -> _Slots: ...
-def decode(code: Code, node: int, heard: _Slots) -> dict[str, Any]: ...
+def decode(code: Code, node: int, heard: _Slots, packets: bool | None) -> dict[str, Any]: ...
 def sweep(code: Builder, grid: dict[str, Any]) -> list[Point]: ...

@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
-from typing import TYPE_CHECKING, Any, TypeAlias, TypedDict
+from collections.abc import Callable, Iterable
+from typing import Any, SupportsFloat, SupportsIndex, TypeAlias, TypedDict
+
+from numpy.typing import ArrayLike
 
 from . import _arguments as check
 from . import _native
-from ._arguments import Data, Slots
+from ._arguments import ByNode, Data, Slots
 from ._code import Code, Scheme, checked_options, heard_block, native
 
-if TYPE_CHECKING:
-    from numpy.typing import ArrayLike
-
-Channel: TypeAlias = Callable[[Slots, int, int, int], "ArrayLike"]
+Channel: TypeAlias = Callable[[Slots, int, int, int], ArrayLike]
 
 LinkHealth = TypedDict(
     "LinkHealth", {"from": int, "to": int, "blocks": int, "blocks_lost": int, "corrected": int}
@@ -84,7 +83,9 @@ def _link(name: str, link: object) -> tuple[int, int]:
     return nodes[0], nodes[1]
 
 
-def _running(seed: int, frame: int | None, threads: int | None) -> dict[str, Any]:
+def _running(
+    seed: SupportsIndex, frame: SupportsIndex | None, threads: SupportsIndex | None
+) -> dict[str, Any]:
     return {
         "seed": check.natural("seed", seed, below=2**64),
         "frame": check.optional(check.natural, "frame", frame),
@@ -95,9 +96,9 @@ def _running(seed: int, frame: int | None, threads: int | None) -> dict[str, Any
 def _conditions(
     flip: object,
     packets: bool = False,
-    load: float | None = None,
+    load: SupportsFloat | None = None,
     unaligned: bool = False,
-    slip: float | None = None,
+    slip: SupportsFloat | None = None,
     channel: Callable[[Slots, int, int, int], bytes] | None = None,
 ) -> dict[str, Any]:
     return {
@@ -112,19 +113,19 @@ def _conditions(
 
 def simulate(
     code: Code,
-    data: Data | int,
+    data: Data | SupportsIndex,
     *,
-    own: Mapping[int, Data | int] | None = None,
-    tree: Iterable[tuple[int, int]] | None = None,
-    flip: float | Iterable[float] | None = None,
+    own: ByNode[Data | SupportsIndex] | None = None,
+    tree: Iterable[tuple[SupportsIndex, SupportsIndex]] | None = None,
+    flip: SupportsFloat | Iterable[SupportsFloat] | None = None,
     channel: Channel | None = None,
     unaligned: bool = False,
-    slip: float | None = None,
+    slip: SupportsFloat | None = None,
     packets: bool = False,
-    load: float | None = None,
-    frame: int | None = None,
-    seed: int = 0,
-    threads: int | None = None,
+    load: SupportsFloat | None = None,
+    frame: SupportsIndex | None = None,
+    seed: SupportsIndex = 0,
+    threads: SupportsIndex | None = None,
 ) -> Report:
     """Sends data through a whole cascade or tree. A loss is no error: see the result.
 
@@ -169,16 +170,16 @@ def simulate(
 
 
 def simulate_butterfly(
-    first: Data | int,
-    second: Data | int,
+    first: Data | SupportsIndex,
+    second: Data | SupportsIndex,
     *,
-    q: int = 2,
-    block: int = 1024,
+    q: SupportsIndex = 2,
+    block: SupportsIndex = 1024,
     xor: bool = False,
-    flip: float | None = None,
-    frame: int | None = None,
-    seed: int = 0,
-    threads: int | None = None,
+    flip: SupportsFloat | None = None,
+    frame: SupportsIndex | None = None,
+    seed: SupportsIndex = 0,
+    threads: SupportsIndex | None = None,
 ) -> Report:
     """Sends the data of two sources through one relay to two sinks.
 
@@ -193,14 +194,14 @@ def simulate_butterfly(
 
 
 def sweep(
-    flip: float | Iterable[float],
+    flip: SupportsFloat | Iterable[SupportsFloat],
     *,
-    block: int | Iterable[int] = 1024,
+    block: SupportsIndex | Iterable[SupportsIndex] = 1024,
     scheme: Scheme | Iterable[Scheme] = "timing",
-    blocks: int = 20_000,
-    frame: int | None = None,
-    seed: int = 0,
-    threads: int | None = None,
+    blocks: SupportsIndex = 20_000,
+    frame: SupportsIndex | None = None,
+    seed: SupportsIndex = 0,
+    threads: SupportsIndex | None = None,
     **options: Any,
 ) -> list[Point]:
     """Simulates ``blocks`` blocks for every combination of scheme, block length and flip rate.

@@ -4,23 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal, NoReturn, TypeAlias
+from typing import Literal, NoReturn, SupportsIndex, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from . import _arguments as check
 from . import _native
 from ._arguments import Slots
 from ._code import Code, heard_block, heard_blocks, native
-
-if TYPE_CHECKING:
-    from numpy.typing import ArrayLike
+from ._pickling import Picklable
 
 OnFault: TypeAlias = Literal["raise"] | Literal["idle"]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Health:
+class Health(Picklable):
     """What a node has seen of the link that it listens to."""
 
     blocks: int
@@ -39,7 +38,7 @@ def _is_lenient(on_fault: OnFault) -> bool:
     return on_fault == "idle"
 
 
-def receiving_node(code: Code, node: int | None) -> int:
+def receiving_node(code: Code, node: SupportsIndex | None) -> int:
     return code.relays + 1 if node is None else check.natural("node", node)
 
 
@@ -76,21 +75,21 @@ class Source(Node):
         self._native = _native.Source(native(code))
         self._code = code
 
-    def encode(self, message: int | None, *, spare: int | None = None) -> Slots:
+    def encode(self, message: SupportsIndex | None, *, spare: SupportsIndex | None = None) -> Slots:
         """The word of the next block. A ``spare`` message goes no further than relay 1."""
         word = np.empty(self.code.block, np.uint8)
         spare = None if spare is None else check.natural("spare", spare, self.code.spare_messages)
         self._native.encode([self._checked("message", message)], spare, word)
         return word
 
-    def encode_many(self, messages: Iterable[int | None]) -> Slots:
+    def encode_many(self, messages: Iterable[SupportsIndex | None]) -> Slots:
         """A row for each message. If one is out of range, none is sent."""
         checked = check.each(self._checked, "messages", messages)
         words = np.empty((len(checked), self.code.block), np.uint8)
         self._native.encode(checked, None, words.reshape(-1))
         return words
 
-    def _checked(self, name: str, message: int | None) -> int | None:
+    def _checked(self, name: str, message: SupportsIndex | None) -> int | None:
         return None if message is None else check.natural(name, message, self.code.messages)
 
     def reset(self) -> None:
@@ -108,7 +107,7 @@ class Relay(NumberedNode):
     do not count, whatever they hold.
     """
 
-    def __init__(self, code: Code, node: int) -> None:
+    def __init__(self, code: Code, node: SupportsIndex) -> None:
         self._code, self._node = code, check.natural("node", node)
         self._native = _native.Relay(native(code), self.node)
 
@@ -135,7 +134,7 @@ class Relay(NumberedNode):
         self._native.step(heard.reshape(-1), _is_lenient(on_fault), words.reshape(-1))
         return words
 
-    def offer(self, message: int) -> None:
+    def offer(self, message: SupportsIndex) -> None:
         """Hands it a message of its own, which leaves with the next word that is not idle."""
         self._native.offer(check.natural("message", message, below=None))
 
@@ -174,7 +173,7 @@ class Sink(NumberedNode):
     block in which its word ends. Follow the last one with None until it has.
     """
 
-    def __init__(self, code: Code, node: int | None = None) -> None:
+    def __init__(self, code: Code, node: SupportsIndex | None = None) -> None:
         self._native = _native.Sink(native(code), node := receiving_node(code, node))
         self._code, self._node = code, node
 
@@ -191,7 +190,7 @@ class Sink(NumberedNode):
         heard = heard_blocks(self.code, slots, erased)
         return self._native.decode(heard.reshape(-1), _is_lenient(on_fault))
 
-    def own(self, relay: int) -> int | None:
+    def own(self, relay: SupportsIndex) -> int | None:
         """A relay's own message in the last block, or None if it had none."""
         return self._native.own(check.natural("relay", relay))
 

@@ -3,23 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any, SupportsIndex, overload
+from typing import Any, SupportsIndex, overload
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from . import _arguments as check
 from . import _native
 from ._arguments import Slots
 from ._code import Order
-
-if TYPE_CHECKING:
-    from numpy.typing import ArrayLike
+from ._pickling import Picklable
 
 # A batch goes in parts of so many slots, which stay in the cache and hold the GIL only briefly.
 _PART = 1 << 21
 
 
-class Numbering:
+class Numbering(Picklable):
     """Numbers the patterns that have 1 in ``weight`` of ``slots`` places, from 0 to `count` - 1.
 
     Args:
@@ -31,14 +30,21 @@ class Numbering:
     """
 
     def __init__(
-        self, slots: int, weight: int, order: Order = "halving", *, table_budget: int | None = None
+        self,
+        slots: SupportsIndex,
+        weight: SupportsIndex,
+        order: Order = "halving",
+        *,
+        table_budget: SupportsIndex | None = None,
     ) -> None:
         self._slots, self._weight = check.natural("slots", slots), check.natural("weight", weight)
         self._order: Order = order
         budget = (
             None if table_budget is None else check.natural("table_budget", table_budget, 2**63)
         )
-        self._native = _native.Numbering(slots, weight, check.text("order", order), budget)
+        self._native = _native.Numbering(
+            self._slots, self._weight, check.text("order", order), budget
+        )
         self._count, self._limbs = self._native.count(), -(-self._slots // 64)
 
     @property
@@ -108,8 +114,11 @@ class Numbering:
         step = _PART // max(self._slots, 64)
         return [slice(first, first + step) for first in range(0, rows, step)]
 
-    def __reduce__(self) -> tuple[type[Numbering], tuple[int, int, Order]]:
-        return type(self), (self._slots, self._weight, self._order)
+    def __getstate__(self) -> tuple[int, int, Order]:
+        return self._slots, self._weight, self._order
+
+    def __setstate__(self, state: tuple[int, int, Order]) -> None:
+        Numbering.__init__(self, *state)
 
     def __repr__(self) -> str:
         return f"Numbering({self._slots}, {self._weight}, order={self._order!r})"

@@ -3,23 +3,32 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass, fields
+from typing import SupportsIndex
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from . import _arguments as check
 from . import _native
 from ._arguments import Data, Slots
 from ._code import Code, heard_blocks, native
 from ._nodes import Health, receiving_node
-
-if TYPE_CHECKING:
-    from numpy.typing import ArrayLike
+from ._pickling import Picklable
 
 
-@dataclass(frozen=True, kw_only=True)
-class Stream:
+def _abridged(value: object) -> str:
+    """The ``repr`` of a field, with a count in place of many bytes or entries."""
+    if isinstance(value, bytes) and len(value) > 40:
+        return f"<{len(value)} bytes>"
+    if isinstance(value, list):
+        more = [f"<{len(value) - 4} more>"] if len(value) > 4 else []
+        return f"[{', '.join([*map(_abridged, value[:4]), *more])}]"
+    return repr(value)
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Stream(Picklable):
     """What has come of one node's bytes or packets.
 
     Attributes:
@@ -36,8 +45,12 @@ class Stream:
     packets_lost: int
     frames_out_of_place: int
 
+    def __repr__(self) -> str:
+        shown = (f"{it.name}={_abridged(getattr(self, it.name))}" for it in fields(self))
+        return f"{type(self).__name__}({', '.join(shown)})"
 
-@dataclass(frozen=True, kw_only=True)
+
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Received(Stream):
     """The source's `Stream`, with all else that `decode` found.
 
@@ -55,7 +68,7 @@ class Received(Stream):
     health: Health
 
 
-def encode(code: Code, data: Data, *, frame: int | None = None) -> Slots:
+def encode(code: Code, data: Data, *, frame: SupportsIndex | None = None) -> Slots:
     """The source's blocks for a whole stream of bytes.
 
     ``frame`` is the most payload in a frame. A fault costs one or two frames, and each frame takes
@@ -65,7 +78,9 @@ def encode(code: Code, data: Data, *, frame: int | None = None) -> Slots:
     return _native.encode(native(code), check.payload("data", data), frame).reshape(-1, code.block)
 
 
-def encode_packets(code: Code, packets: Iterable[Data], *, frame: int | None = None) -> Slots:
+def encode_packets(
+    code: Code, packets: Iterable[Data], *, frame: SupportsIndex | None = None
+) -> Slots:
     """The source's blocks for packets of 0 to 65,535 bytes. Each arrives whole or not at all.
 
     ``frame`` bounds the payload between two idle blocks, but never splits a packet.
@@ -77,13 +92,13 @@ def encode_packets(code: Code, packets: Iterable[Data], *, frame: int | None = N
 
 def relay(
     code: Code,
-    node: int,
+    node: SupportsIndex,
     slots: ArrayLike,
     *,
     erased: ArrayLike | None = None,
     own: Data | None = None,
     own_packets: Iterable[Data] | None = None,
-    frame: int | None = None,
+    frame: SupportsIndex | None = None,
 ) -> Slots:
     """All the blocks that relay ``node`` sends while it hears ``slots``, and afterwards.
 
@@ -114,7 +129,12 @@ def relay(
 
 
 def decode(
-    code: Code, slots: ArrayLike, *, erased: ArrayLike | None = None, node: int | None = None
+    code: Code,
+    slots: ArrayLike,
+    *,
+    erased: ArrayLike | None = None,
+    node: SupportsIndex | None = None,
+    packets: bool | None = None,
 ) -> Received:
     """The bytes or the packets in the last relay's blocks. A loss is no error: see the result.
 
@@ -123,25 +143,18 @@ def decode(
         slots: What arrived.
         erased: A mask of the slots of which the node is unsure, under a protected code.
         node: The node in whose place it listens to the one before; by default the sink.
+        packets: Whether the source sends packets or bytes. By default the checksums tell, and a
+            silence that is longer than an empty list of packets counts as a lost byte stream.
     """
     checked, node = native(code), receiving_node(code, node)
-    found = _native.decode(checked, node, heard_blocks(code, slots, erased).reshape(-1))
-    streams = {source: _fields(stream) for source, stream in found["streams"].items()}
-    faults = ("gaps", "packets_lost", "frames_out_of_place")
-    is_whole = not any(stream[fault] for stream in streams.values() for fault in faults)
-    is_whole &= found["trailing_blocks"] == 0
+    heard = heard_blocks(code, slots, erased).reshape(-1)
+    found = _native.decode(checked, node, heard, check.optional(check.flag, "packets", packets))
+    streams = found["streams"]
     source = streams.pop(0)
     return Received(
         **source,
         own={relay: Stream(**stream) for relay, stream in streams.items()},
-        intact=is_whole and (found["intact"] or bool(source["packets"])),
+        intact=found["intact"],
         trailing_blocks=found["trailing_blocks"],
         health=Health(**found["health"]),
     )
-
-
-def _fields(stream: dict[str, Any]) -> dict[str, Any]:
-    """A node that sends packets owes no byte stream, and the reverse."""
-    if not stream["packets"]:
-        return stream | {"packets_lost": 0} if stream["gaps"] else stream
-    return stream if stream["data"] else stream | {"gaps": []}

@@ -4,22 +4,11 @@ use std::collections::TryReserveError;
 use std::io;
 
 use pyo3::exceptions::{PyMemoryError, PyValueError};
-use pyo3::{PyErr, create_exception};
+use pyo3::{PyErr, import_exception};
 use relay_timing::{Error, ErrorKind, capacity};
 
-create_exception!(
-    relay_timing,
-    FaultError,
-    PyValueError,
-    "A block does not decode, or a word could not be made.\n\nThe node has moved on, and is back in \
-     step after the next idle block."
-);
-create_exception!(
-    relay_timing,
-    CodebookError,
-    PyValueError,
-    "Two messages of a codebook share a word, or a word breaks a rule."
-);
+import_exception!(relay_timing, FaultError);
+import_exception!(relay_timing, CodebookError);
 
 /// An exception, which `?` makes from any of the library's errors.
 pub struct Failure(PyErr);

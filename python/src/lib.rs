@@ -30,7 +30,6 @@ mod _native {
         capacity::{Cascade, chain, unbounded, without_silence_detection},
         code::{Builder, Code},
         codebook::{NodeCodebook, check_codebook},
-        failure::{CodebookError, FaultError},
         network::{Network, sweep},
         node::{Relay, Sink, Source},
         numbering::Numbering,

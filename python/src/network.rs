@@ -1,6 +1,8 @@
 //! Simulations of whole networks, and sweeps of them.
 
 use std::collections::BTreeMap;
+use std::io;
+use std::sync::Arc;
 
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
@@ -112,15 +114,11 @@ impl Network {
             }
             Ok(run.run_with(|_| Ok(watch.step()?))?)
         })?;
-        Ok(describe_report(py, &self.0, &report)?)
+        Ok(describe_report(py, &report)?)
     }
 }
 
-fn describe_report<'py>(
-    py: Python<'py>,
-    network: &network::Network,
-    report: &Report,
-) -> PyResult<Bound<'py, PyDict>> {
+fn describe_report<'py>(py: Python<'py>, report: &Report) -> PyResult<Bound<'py, PyDict>> {
     let receivers = report.receptions().iter().map(|it| {
         Ok(dict!(py,
             "node": it.receiver().0,
@@ -145,8 +143,8 @@ fn describe_report<'py>(
         "collisions": report.collisions(),
         "intact": report.is_intact(),
         "goodput": report.goodput(),
-        "capacity": network.capacity(),
-        "fixed_schedule": network.fixed_schedule(),
+        "capacity": report.capacity(),
+        "fixed_schedule": report.fixed_schedule(),
         "frames": report.frames(),
         "frames_lost": report.frames_lost(),
         "corrected": report.corrected(),
@@ -182,7 +180,16 @@ pub fn sweep<'py>(py: Python<'py>, code: &Builder, grid: Grid) -> Result<Vec<Bou
         .seed(grid.seed);
     sweep = grid.frame.into_iter().fold(sweep, Sweep::frame);
     sweep = grid.threads.into_iter().fold(sweep, Sweep::threads);
-    let points = stepwise(py, |watch| Ok(sweep.run_with(|_| Ok(watch.step()?))?))?;
+    // Its threads may be planning, which cannot be cut short. They stop once nobody waits for them.
+    let waiting = Arc::new(());
+    let waiter = Arc::downgrade(&waiting);
+    let go_on = move |_| {
+        waiter
+            .upgrade()
+            .map(drop)
+            .ok_or(io::ErrorKind::Interrupted.into())
+    };
+    let points = aside(py, move || Ok(sweep.run_with(go_on)?))?;
     points
         .iter()
         .map(|point| describe_point(py, point))

@@ -9,7 +9,7 @@ use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::PyDict;
 use relay_timing::packet::{DEFAULT_QUEUE, MAX_PACKET, Sender};
-use relay_timing::stream::{Decoder, Encoder, Event, Forwarder};
+use relay_timing::stream::{Decoder, Encoder, Event, Forwarder, Payload};
 use relay_timing::{Error, ErrorKind, NodeId, Slot, Word};
 
 use crate::code::Code;
@@ -177,8 +177,23 @@ struct Stream {
     frames_out_of_place: u64,
 }
 
+/// Whether the blocks that a decoder has taken are what an empty list of packets becomes: no data of the
+/// source, and fewer blocks before the relays' filler than any byte stream would fill.
+fn is_empty_list(decoder: &Decoder, blocks_without_message: usize) -> bool {
+    let (code, relays) = (decoder.code(), decoder.sink().node().0 - 1);
+    let lag = code.lag().max(1);
+    let beacons = code.protection().map_or(0, |_| lag);
+    blocks_without_message <= 1 + lag * relays + beacons
+        && decoder.clone().expecting(Payload::Packets).is_intact()
+}
+
 #[pyfunction]
-pub fn decode<'py>(code: &Code, node: usize, heard: Given<'py>) -> Result<Bound<'py, PyDict>> {
+pub fn decode<'py>(
+    code: &Code,
+    node: usize,
+    heard: Given<'py>,
+    packets: Option<bool>,
+) -> Result<Bound<'py, PyDict>> {
     let (py, heard) = (heard.py(), to_slots(&heard)?.chunks(code.0.block()));
     let (decoder, mut streams) = stepwise(py, |watch| {
         let mut decoder = Decoder::at(&code.0, NodeId(node))?.with_packets();
@@ -203,10 +218,19 @@ pub fn decode<'py>(code: &Code, node: usize, heard: Given<'py>) -> Result<Bound<
             }
             _ => {}
         };
-        for heard in heard {
+        let (blocks, mut first_message) = (heard.len(), None);
+        for (block, heard) in heard.enumerate() {
             decoder.push(heard)?.for_each(&mut note);
+            if !decoder.sink().message().is_idle() {
+                first_message.get_or_insert(block);
+            }
             watch.step()?;
         }
+        decoder = match packets {
+            Some(false) => decoder.expecting(Payload::Bytes),
+            None if !is_empty_list(&decoder, first_message.unwrap_or(blocks)) => decoder,
+            _ => decoder.expecting(Payload::Packets),
+        };
         decoder.unfinished().map(Event::Lost).for_each(note);
         Ok((decoder, streams))
     })?;
@@ -216,14 +240,14 @@ pub fn decode<'py>(code: &Code, node: usize, heard: Given<'py>) -> Result<Bound<
             "data": stream.data,
             "gaps": stream.gaps,
             "packets": stream.packets,
-            "packets_lost": decoder.tally(source)?.missing(),
+            "packets_lost": decoder.missing_packets(source)?,
             "frames_out_of_place": stream.frames_out_of_place,
         );
         Ok((source.0, stream))
     };
     Ok(dict!(py,
         "streams": decoder.sources().map(describe).collect::<Result<BTreeMap<_, _>>>()?,
-        "intact": decoder.is_intact(),
+        "intact": decoder.is_clean(),
         "trailing_blocks": decoder.trailing_blocks(),
         "health": from_health(py, decoder.sink().health())?,
     ))

@@ -113,3 +113,19 @@ def test_a_list_of_masked_rows_keeps_its_masks():
     is_unsure = np.arange(256) < 2 * code.corrects[0]
     rows = [np.ma.array((row + is_unsure) % 3, mask=is_unsure) for row in rt.encode(code, DATA)]
     assert rt.decode(code, rows).data == DATA
+
+
+@every_code
+def test_an_empty_list_of_packets_is_intact_and_a_blanked_stream_is_not(options):
+    code = rt.Code(**options)
+    received = rt.decode(code, through(code, rt.encode_packets(code, [])))
+    assert (received.packets, received.gaps, received.intact) == ([], [], True)
+    blanked = through(code, np.zeros_like(rt.encode(code, b"lost")))
+    assert not rt.decode(code, blanked).intact and rt.decode(code, blanked).gaps == [(0, None)]
+    assert rt.decode(code, blanked, packets=True).intact
+
+
+def test_blocks_that_all_fail_are_lost_packets():
+    sender, receiver = (rt.Code(relays=0, block=256, noise=noise) for noise in (1e-4, 1e-2))
+    received = rt.decode(receiver, rt.encode_packets(sender, [DATA]), packets=True)
+    assert (received.packets, received.packets_lost, received.intact) == ([], 1, False)

@@ -26,6 +26,7 @@ SLOW = "code = rt.Code(relays=1, block=65_536, order='lex', table_budget=0)"
 LONG_CALLS = {
     "simulate": ("", "rt.simulate(rt.Code(), 10**13)"),
     "sweep": ("", "rt.sweep(1e-3, blocks=10**9)"),
+    "planning": ("", "rt.sweep([0.1, 0.099] * 20, q=255, block=16_384, threads=40)"),
     "region": ("", "rt.region(relays=1000, points=10**6)"),
     "unrank": ("n = rt.Numbering(32_768, 15_000, 'lex')", "n.unrank([n.count // 3] * 50_000)"),
     "encode": (SLOW, "rt.encode(code, np.random.bytes(50_000_000))"),

@@ -7,6 +7,7 @@ use itertools::Itertools;
 use super::error::check_relays;
 use super::search::largest;
 use super::{Error, Hop};
+use crate::word::Alphabet;
 
 /// A cascade in which each link has its own symbols and its own noise.
 ///
@@ -58,7 +59,21 @@ impl Chain {
         })
     }
 
-    /// The most bits per slot that the source can send to the sink, to within 1e-9.
+    /// The cascade on these links, where link i changes a slot with probability `flips[i]`, or with the
+    /// last one given. A link that is worse than useless counts as useless.
+    pub(crate) fn of_links(links: &[Alphabet], flips: &[f64]) -> Self {
+        const WITHIN: &str = "a code's limits are the narrower ones";
+        let hop = |(index, link): (usize, &Alphabet)| {
+            let flip = flips.get(index).or(flips.last()).copied().unwrap_or(0.0);
+            let useless = f64::from(link.q()) / f64::from(link.letters());
+            Hop::new(link.q(), flip.min(useless)).expect(WITHIN)
+        };
+        Self::new(&links.iter().enumerate().map(hop).collect_vec()).expect(WITHIN)
+    }
+
+    /// The bits per slot that the source can send to the sink, to within 1e-9. On clean links no code
+    /// carries more. On noisy links it is what relays that decode can reach, which is not proved to be
+    /// the most.
     #[must_use]
     pub fn capacity(&self) -> f64 {
         self.capacity

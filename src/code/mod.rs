@@ -21,7 +21,7 @@ use relay_timing_core::{Layout, NodeId, Port, Share};
 pub use builder::CodeBuilder;
 pub use codebook::NodeCodebook;
 
-use crate::capacity::{Chain, Hop};
+use crate::capacity::Chain;
 use crate::construction::Construction;
 use crate::error::{Error, Result, refuse};
 use crate::numbering::Order;
@@ -166,7 +166,7 @@ impl Code {
         self.bits() as f64 / self.block() as f64
     }
 
-    /// The most bits per slot that any code carries through this cascade, with its noise.
+    /// The bits per slot that long blocks reach on this cascade, with its noise; see [`Chain::capacity`].
     #[must_use]
     pub fn capacity(&self) -> f64 {
         self.chain().capacity()
@@ -178,19 +178,11 @@ impl Code {
         self.chain().fixed_schedule()
     }
 
-    fn chain(&self) -> Chain {
-        const WITHIN: &str = "a code's limits are the narrower ones";
-        let noise = |link: usize| {
-            self.protection()
-                .map_or(0.0, |protection| protection.noise[link])
-        };
-        let hops = self
-            .links()
-            .iter()
-            .enumerate()
-            .map(|(link, alphabet)| Hop::new(alphabet.q(), noise(link)));
-        let hops: Vec<Hop> = hops.collect::<Result<_, _>>().expect(WITHIN);
-        Chain::new(&hops).expect(WITHIN)
+    pub(crate) fn chain(&self) -> Chain {
+        Chain::of_links(
+            self.links(),
+            self.protection().map_or(&[], Protection::noise),
+        )
     }
 
     /// The relays that send their own data, in order.

@@ -5,7 +5,9 @@ use core::ops::Range;
 use std::vec;
 use std::vec::Vec;
 
+use super::report::Limits;
 use super::{Job, Network, Node};
+use crate::capacity::Chain;
 use crate::error::{Error, Result};
 use crate::limits::MAX_BLOCK;
 use crate::planner::least;
@@ -153,8 +155,6 @@ impl Network {
     fn of_butterfly(alphabet: Alphabet, block: usize, jobs: [Jobs; 5]) -> Self {
         let parents = [vec![], vec![], vec![0, 1], vec![0, 2], vec![1, 2]];
         let nodes = (1..).map(NodeId).zip(parents).zip(jobs);
-        let path =
-            crate::capacity::Cascade::new(alphabet.q(), 1).expect("one relay is within the limits");
         Self {
             alphabet,
             block,
@@ -162,8 +162,7 @@ impl Network {
                 .map(|((id, parents), jobs)| Node { id, parents, jobs })
                 .collect(),
             code: None,
-            capacity: path.capacity(),
-            fixed_schedule: path.fixed_schedule(),
+            limits: Limits::of(&Chain::of_links(&[alphabet; 2], &[])),
         }
     }
 }

@@ -38,7 +38,7 @@ impl Watch {
     fn see(&mut self, health: Health, content: Content<'_>) {
         let is_lost = core::mem::replace(&mut self.faults, health.faults) != health.faults;
         // Before its first block a node has nothing to be out of step with.
-        if (self.is_in_step || health.blocks == 1) && (is_lost || content != Content::Off) {
+        if self.is_in_step || health.blocks == 1 {
             (self.blocks, self.is_in_step) = (self.blocks + 1, true);
             self.blocks_lost += u64::from(is_lost);
         }

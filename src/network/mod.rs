@@ -53,7 +53,9 @@ pub use simulation::Simulation;
 pub use sweep::Sweep;
 pub use tree::Tree;
 
+use crate::capacity::Chain;
 use crate::{Alphabet, Code, NodeId};
+use report::Limits;
 
 /// Sends bytes from the source through every relay of a code, on clean links, and gives what the sink
 /// decodes.
@@ -142,8 +144,8 @@ pub struct Network {
     nodes: Vec<Node>,
     /// That of a cascade or a tree.
     code: Option<Code>,
-    capacity: f64,
-    fixed_schedule: f64,
+    /// Those of its longest path, at the noise that its code was planned for.
+    limits: Limits,
 }
 
 impl Network {
@@ -184,8 +186,7 @@ impl Network {
             block: code.block(),
             nodes: nodes.map(node).collect(),
             code: Some(code.clone()),
-            capacity: code.capacity(),
-            fixed_schedule: code.fixed_schedule(),
+            limits: Limits::of(&code.chain()),
         }
     }
 
@@ -230,16 +231,24 @@ impl Network {
         nodes.flat_map(|node| node.jobs.iter().map(|(_, job)| (node.id, job)))
     }
 
-    /// The capacity of its longest path, in bits per slot. Relays with own data can exceed it
-    /// together with the source, since their data takes fewer hops.
+    /// The capacity of its longest path in bits per slot, at the noise that its code was planned for;
+    /// [`Report::capacity`] has it for the links of a run. Relays with own data can exceed it together
+    /// with the source, since their data takes fewer hops.
     #[must_use]
     pub fn capacity(&self) -> f64 {
-        self.capacity
+        self.limits.capacity
     }
 
     /// The bits per slot on that path if its relays kept a fixed schedule.
     #[must_use]
     pub fn fixed_schedule(&self) -> f64 {
-        self.fixed_schedule
+        self.limits.fixed_schedule
+    }
+
+    /// The limits of its longest path if the links at each depth, or all links, have these flip rates.
+    fn limits_at(&self, flips: &[f64]) -> Limits {
+        let butterfly = [self.alphabet; 2];
+        let links = self.code.as_ref().map_or(&butterfly[..], Code::links);
+        Limits::of(&Chain::of_links(links, flips))
     }
 }

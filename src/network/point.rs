@@ -44,7 +44,7 @@ pub struct Point {
     pub block: usize,
     /// The probability with which each link changed each slot.
     pub flip: f64,
-    /// The most bits per slot that long blocks carry at that flip rate.
+    /// The bits per slot that long blocks reach at that flip rate.
     pub capacity: f64,
     /// The same on a fixed schedule.
     pub fixed_schedule: f64,

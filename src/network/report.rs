@@ -4,6 +4,26 @@ use std::vec::Vec;
 
 use super::{Delay, Link};
 use crate::NodeId;
+use crate::capacity::Chain;
+
+/// What a path can carry, in bits per slot.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) struct Limits {
+    pub(super) capacity: f64,
+    pub(super) fixed_schedule: f64,
+}
+
+/// No limit is NaN.
+impl Eq for Limits {}
+
+impl Limits {
+    pub(super) fn of(path: &Chain) -> Self {
+        Self {
+            capacity: path.capacity(),
+            fixed_schedule: path.fixed_schedule(),
+        }
+    }
+}
 
 /// What a simulation sent, and what arrived.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -22,6 +42,7 @@ pub struct Report {
     pub(super) has_packets: bool,
     pub(super) delay: Option<Delay>,
     pub(super) slips: u64,
+    pub(super) limits: Limits,
     pub(super) receptions: Vec<Reception>,
     pub(super) links: Vec<LinkReport>,
 }
@@ -110,6 +131,19 @@ impl Report {
     #[must_use]
     pub fn goodput(&self) -> f64 {
         8.0 * self.good_bytes as f64 / (self.blocks as f64 * self.block as f64).max(1.0)
+    }
+
+    /// The [capacity](super::Network::capacity) of the network's longest path, at the flip rates of
+    /// this run. What [`disturb`](super::Simulation::disturb) does is not counted.
+    #[must_use]
+    pub fn capacity(&self) -> f64 {
+        self.limits.capacity
+    }
+
+    /// The same limit for relays that keep a fixed schedule.
+    #[must_use]
+    pub fn fixed_schedule(&self) -> f64 {
+        self.limits.fixed_schedule
     }
 
     /// How each source's stream fared at each receiver.

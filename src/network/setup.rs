@@ -12,7 +12,7 @@ use super::ends::{Framing, QUEUE, Receiver, Relayer, Sender};
 use super::engine::{Inlet, Runner};
 use super::ledger::{Ledger, Observer};
 use super::noise::Noise;
-use super::options::Options;
+use super::options::{Flips, Options};
 use super::roles::{Receiving, Relaying, Role};
 use super::supply::{Arrivals, Input, Supply};
 use super::xor::{Adder, Subtracter};
@@ -123,6 +123,10 @@ impl<'a> Setup<'a> {
         let clocks = self.clocks(&mut seeds);
         let mut ledger = Ledger::new(network, self.horizon(), observer);
         ledger.report.has_packets = options.has_packets;
+        ledger.report.limits = match options.flips {
+            Flips::Planned => network.limits,
+            _ => network.limits_at(&self.flips),
+        };
         self.add_sources(inputs, &mut seeds, &mut ledger)?;
 
         let counts_noise = options.counts_noise(network.code.as_ref());

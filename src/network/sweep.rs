@@ -13,7 +13,7 @@ use super::options::check_flip;
 use super::pipeline::all_cores;
 use super::{Event, Measurement, Network, Point, RandomBytes, Simulation};
 use crate::arith::SplitMix64;
-use crate::capacity::{Chain, Hop};
+use crate::capacity::Chain;
 use crate::error::{Error, Result, refuse};
 use crate::stream::frame::{self, Channel};
 use crate::{Alphabet, Code, CodeBuilder, NodeId, Scheme};
@@ -192,7 +192,7 @@ impl Sweep {
             outcomes.sort_by_key(|(place, _)| *place);
             let point =
                 |((scheme, block, flip), (_, outcome)): (Combination, (usize, io::Result<_>))| {
-                    let limits = limits(&links, flip);
+                    let limits = Chain::of_links(&links, &[flip]);
                     Ok(Point {
                         scheme,
                         block,
@@ -283,14 +283,4 @@ fn bytes_for(blocks: usize, channel: Channel, payload: usize) -> u64 {
         channel.blocks(len) > rest
     });
     frames as u64 * payload as u64 + last.unwrap_or(payload) as u64 - 1
-}
-
-/// The limits of these links at one flip rate. A link that is worse than useless counts as useless.
-fn limits(links: &[Alphabet], flip: f64) -> Chain {
-    const WITHIN: &str = "a code's limits are the narrower ones";
-    let hop = |link: &Alphabet| {
-        let useless = f64::from(link.q()) / f64::from(link.letters());
-        Hop::new(link.q(), flip.min(useless)).expect(WITHIN)
-    };
-    Chain::new(&links.iter().map(hop).collect::<Vec<_>>()).expect(WITHIN)
 }

@@ -6,7 +6,7 @@ use super::Tally;
 use crate::code::Code;
 use crate::error::Result;
 use crate::node::Sink;
-use crate::stream::{Decoder, Event};
+use crate::stream::{Decoder, Event, Payload};
 
 /// A packet that has arrived.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,7 +39,11 @@ impl Receiver {
     /// # Errors
     /// Those of [`Decoder::at`].
     pub fn at(code: &Code, node: NodeId) -> Result<Self> {
-        Ok(Self(Decoder::at(code, node)?.with_packets()))
+        Ok(Self(
+            Decoder::at(code, node)?
+                .with_packets()
+                .expecting(Payload::Packets),
+        ))
     }
 
     /// The sink inside, which knows the code and the link's [`health`](Sink::health).
@@ -78,6 +82,13 @@ impl Receiver {
     /// Those of [`Decoder::tally`].
     pub fn tally(&self, source: NodeId) -> Result<Tally> {
         self.0.tally(source)
+    }
+
+    /// Whether nothing is known to be missing; see [`Decoder::is_intact`]. An empty list of packets is
+    /// intact, and so is a quiet line.
+    #[must_use]
+    pub fn is_intact(&self) -> bool {
+        self.0.is_intact()
     }
 
     /// Forgets all that it has heard and counted.

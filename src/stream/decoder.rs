@@ -11,18 +11,33 @@ use crate::arith;
 use crate::error::{Error, Gap, Result};
 use crate::{Code, Content, Message, NodeId, Sink, Slot, Turn};
 
+/// The two forms in which a node can send its data.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Payload {
+    /// A byte stream. It has an end mark, so a line that stays quiet has lost it.
+    Bytes,
+    /// Packets. A line that stays quiet has carried none.
+    Packets,
+}
+
 /// Turns the blocks that a node hears into the byte streams of the source and of the relays before
 /// it, without I/O. It holds one frame of each. A relay that turns out to send packets has no stream
 /// to wait for.
 ///
 /// It may start in the middle of a stream, and delivers from the next whole frame on. When the
-/// input ends, ask which streams are [`unfinished`](Self::unfinished), and whether any
-/// [`trailing_blocks`](Self::trailing_blocks) came after them. The [module](super) has an example.
+/// input ends, ask whether all has arrived: [`is_intact`](Self::is_intact). The [module](super) has
+/// an example.
 #[derive(Clone, Debug)]
 pub struct Decoder {
     sink: Sink,
     /// The source's first.
     inboxes: Vec<Inbox>,
+    keeps_packets: bool,
+    /// What the source is to send, if the user has said so.
+    expected: Option<Payload>,
+    /// The sink's [`lost_blocks`] when this decoder was last reset.
+    lost_before: u64,
     trailing_blocks: u64,
     /// The blocks since the last message.
     after_message: usize,
@@ -53,6 +68,9 @@ impl Decoder {
             inboxes: channels
                 .map(|channel| Inbox::new(code, channel?))
                 .collect::<Result<_>>()?,
+            keeps_packets: false,
+            expected: None,
+            lost_before: 0,
             trailing_blocks: 0,
             after_message: 0,
             beacons: None,
@@ -81,6 +99,16 @@ impl Decoder {
         for inbox in &mut self.inboxes {
             inbox.keep_packets(self.sink.code());
         }
+        self.keeps_packets = true;
+        self
+    }
+
+    /// Tells a decoder [`with_packets`](Self::with_packets) what the source is to send, so that the
+    /// other form is a loss. Until a packet arrives it otherwise waits for a byte stream, and so does
+    /// not take an empty list of packets for [intact](Self::is_intact).
+    #[must_use]
+    pub fn expecting(mut self, payload: Payload) -> Self {
+        self.expected = Some(payload);
         self
     }
 
@@ -91,19 +119,54 @@ impl Decoder {
     pub fn tally(&self, source: NodeId) -> Result<Tally> {
         let mut inboxes = self.inboxes.iter();
         let inbox = inboxes.find(|inbox| inbox.frames.source() == source);
-        inbox
-            .map(Inbox::tally)
-            .ok_or(Error::NoShare { node: source })
+        let inbox = inbox.ok_or(Error::NoShare { node: source })?;
+        Ok(self.tally_of(inbox))
     }
 
-    /// The byte streams that it waits for, the source's first.
+    /// The least number of a node's packets that are lost if no more blocks come. It is 0 for a node
+    /// that owes a byte stream, whose loss is among the [`unfinished`](Self::unfinished) ones.
+    ///
+    /// # Errors
+    /// Those of [`tally`](Self::tally).
+    pub fn missing_packets(&self, source: NodeId) -> Result<u64> {
+        let tally = self.tally(source)?;
+        let owes_stream = self.streams().any(|stream| stream.source() == source);
+        Ok(if owes_stream && tally.received == 0 {
+            0
+        } else {
+            tally.missing()
+        })
+    }
+
+    /// A relay's packets only pause while blocks are missing, but the source's are in those blocks.
+    fn tally_of(&self, inbox: &Inbox) -> Tally {
+        let is_source = inbox.frames.source() == NodeId::SOURCE;
+        inbox.tally(is_source && lost_blocks(&self.sink) > self.lost_before)
+    }
+
+    /// What the source is to send, or else what it has shown.
+    fn payload(&self) -> Payload {
+        let source = &self.inboxes[0];
+        let is_packets = self.keeps_packets && source.has_no_stream();
+        self.expected.unwrap_or(if is_packets {
+            Payload::Packets
+        } else {
+            Payload::Bytes
+        })
+    }
+
+    /// The byte streams that it waits for, the source's first. Packets may start at any time, so
+    /// beside those a relay owes only a stream that it has begun.
     fn streams(&self) -> impl Iterator<Item = &Deframer> {
-        let relays = self.inboxes[1..]
+        let payload = self.payload();
+        let is_owed = move |inbox: &&Inbox| match (payload, inbox.frames.source()) {
+            (_, NodeId::SOURCE) => payload == Payload::Bytes,
+            (Payload::Packets, _) => inbox.frames.has_frames(),
+            (Payload::Bytes, _) => !inbox.has_no_stream(),
+        };
+        self.inboxes
             .iter()
-            .filter(|inbox| !inbox.has_no_stream());
-        self.inboxes[..1]
-            .iter()
-            .chain(relays)
+            .filter(is_owed)
             .map(|inbox| &inbox.frames)
     }
 
@@ -222,7 +285,9 @@ impl Decoder {
     /// or the code is a protected one.
     #[doc(hidden)]
     pub fn push_cut(&mut self, slots: &[Slot]) {
-        let is_over = self.code().protection().is_none() && self.streams().all(Deframer::is_closed);
+        let is_over = self.code().protection().is_none()
+            && self.inboxes[0].frames.is_closed()
+            && self.streams().all(Deframer::is_closed);
         self.trailing_blocks += u64::from(is_over && slots.iter().any(|slot| !slot.is_silent()));
     }
 
@@ -247,25 +312,53 @@ impl Decoder {
         self.streams().filter_map(Deframer::unfinished)
     }
 
-    /// Whether every stream has arrived up to its end, with no gap, no frame out of place, and no
-    /// start of another frame after it.
+    /// Whether all has arrived. Every byte stream must have come up to its end, with no gap, no frame
+    /// out of place, and no start of another frame after it. For a decoder
+    /// [`with_packets`](Self::with_packets) no packet may be [missing](Self::missing_packets), and the
+    /// source must not have sent another form than [expected](Self::expecting).
     #[must_use]
     pub fn is_intact(&self) -> bool {
+        let source = &self.inboxes[0];
+        let is_mismatched = match self.expected {
+            Some(Payload::Bytes) => source.has_packets(),
+            Some(Payload::Packets) => source.frames.has_frames(),
+            None => false,
+        };
+        let has_all_packets = || {
+            self.sources()
+                .all(|node| self.missing_packets(node) == Ok(0))
+        };
         self.streams().all(Deframer::is_intact)
+            && !is_mismatched
+            && (!self.keeps_packets || has_all_packets())
+    }
+
+    /// Whether it [`is_intact`](Self::is_intact), and no [`trailing_blocks`](Self::trailing_blocks)
+    /// have followed. The `sink` command's exit code and Python's `intact` give this answer.
+    #[must_use]
+    pub fn is_clean(&self) -> bool {
+        self.is_intact() && self.trailing_blocks == 0
     }
 
     /// Whether any frame has passed its check. If none has, some node probably has another code.
     #[must_use]
     pub fn has_frames(&self) -> bool {
-        self.streams().any(Deframer::has_frames)
+        self.inboxes.iter().any(|inbox| inbox.frames.has_frames())
     }
 
     /// Drops what it holds, and waits for new streams.
     pub fn reset(&mut self) {
         self.sink.reset();
+        self.lost_before = lost_blocks(&self.sink);
         (self.trailing_blocks, self.after_message, self.beacons) = (0, 0, None);
         for inbox in &mut self.inboxes {
             inbox.reset(self.sink.code());
         }
     }
+}
+
+/// The blocks that a sink could not decode, or that passed while it searched.
+fn lost_blocks(sink: &Sink) -> u64 {
+    let health = sink.health();
+    health.faults.wrapping_add(health.missed)
 }

@@ -20,7 +20,8 @@ pub struct Tally {
     pub received: u64,
     /// Those that it knows to have missed, from the numbers of later ones.
     pub lost: u64,
-    /// Whether something after the last good packet was damaged, or has only begun.
+    /// Whether something after the last good packet was damaged, or has only begun. For the source
+    /// it also holds if the link had failed blocks or transmissions, and no packet came of them.
     pub is_cut: bool,
 }
 
@@ -107,17 +108,19 @@ impl Inbox {
         self.delivered > 0 || self.reader.too_long() > 0
     }
 
-    /// Whether a relay has shown that no byte stream is to come from it.
+    /// Whether the node has shown that no byte stream is to come from it.
     pub(super) fn has_no_stream(&self) -> bool {
         (self.has_packets() || self.has_declined) && !self.frames.has_frames()
     }
 
-    pub(super) fn tally(&self) -> Tally {
+    /// `has_lost_blocks` says whether blocks that may have held this node's packets were not read.
+    pub(super) fn tally(&self, has_lost_blocks: bool) -> Tally {
         let is_stream = !self.has_packets() && (self.has_declined || self.frames.has_frames());
+        let is_cut = self.reader.is_cut() || has_lost_blocks && !self.has_packets();
         Tally {
             received: self.delivered + self.reader.too_long(),
             lost: self.reader.lost() - self.reader.too_long(),
-            is_cut: self.reader.is_cut() && !is_stream,
+            is_cut: is_cut && !is_stream,
         }
     }
 

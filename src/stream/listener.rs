@@ -38,6 +38,7 @@ pub struct Listener<R> {
     word: Word,
     slots: u64,
     has_ended: bool,
+    has_told_missed: bool,
 }
 
 /// What a listener has got through.
@@ -63,6 +64,7 @@ impl<R: Read> Listener<R> {
             word: Word::silent(code.block()),
             slots: 0,
             has_ended: false,
+            has_told_missed: false,
         })
     }
 
@@ -77,7 +79,18 @@ impl<R: Read> Listener<R> {
                 return Ok(Some(self.turn()));
             }
         }
-        Ok(None)
+        // No block has followed the last search, so a silent one tells the node what passed in it.
+        let missed = self.missed();
+        if missed == 0 || core::mem::replace(&mut self.has_told_missed, true) {
+            return Ok(None);
+        }
+        self.word.fill(Slot::SILENT);
+        Ok(Some(Turn::from(&mut self.word).after_missing(missed)))
+    }
+
+    /// What has passed in the current search; see [`Port::missed`].
+    pub(super) fn missed(&self) -> u32 {
+        self.port.as_ref().map_or(0, Port::missed)
     }
 
     /// The slots that it has read, without those of a block that was cut.

@@ -63,7 +63,7 @@ mod warning;
 #[cfg(feature = "std")]
 mod writer;
 
-pub use decoder::Decoder;
+pub use decoder::{Decoder, Payload};
 pub use deframer::Event;
 pub use encoder::Encoder;
 pub use forwarder::Forwarder;

@@ -198,6 +198,11 @@ impl<R: Read, W: Write, O: Read> Pump<R, W, O> {
         if self.watch.is_within_frame || !self.relay().message().is_idle() {
             warn(Warning::CutFrame);
         }
+        let health = self.relay().health();
+        let has_traffic = health.faults + health.missed > 0 || self.heard.missed() > 0;
+        if self.is_protected() && has_traffic && !self.watch.has_message {
+            warn(Warning::NoMessage);
+        }
         self.phase = Phase::Draining;
         Ok(())
     }

@@ -24,6 +24,8 @@ pub enum Warning {
     CutBlock(Error),
     /// The input ended inside a frame.
     CutFrame,
+    /// The input had transmissions, but no message of this code.
+    NoMessage,
 }
 
 impl fmt::Display for Warning {
@@ -36,6 +38,10 @@ impl fmt::Display for Warning {
             Self::Empty => f.write_str("the input is empty"),
             Self::CutBlock(cause) => cause.fmt(f),
             Self::CutFrame => f.write_str("the input is cut short: it ends inside a frame"),
+            Self::NoMessage => f.write_str(
+                "the input has transmissions, but no message; the likely cause is a different code \
+                 at the node before, a wrong node number, or an inverted polarity",
+            ),
         }
     }
 }
@@ -48,6 +54,7 @@ const HELD: usize = 64;
 #[derive(Debug, Default)]
 pub(super) struct Watch {
     has_begun: bool,
+    pub(super) has_message: bool,
     pub(super) is_within_frame: bool,
     held: Vec<Warning>,
 }
@@ -56,6 +63,7 @@ impl Watch {
     pub(super) fn hear(&mut self, content: Content<'_>, warn: impl FnMut(Warning)) {
         if content != Content::Off {
             (self.has_begun, self.is_within_frame) = (true, content != Content::Idle);
+            self.has_message |= self.is_within_frame;
             self.held.drain(..).for_each(warn);
         }
     }

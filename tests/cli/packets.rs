@@ -97,6 +97,58 @@ fn no_lines_are_no_loss() {
 }
 
 #[test]
+fn a_sink_that_gets_nothing_out_of_a_busy_line_reports_a_loss() {
+    let folder = Folder::with(&[("in", &lines(50))]);
+    for format in ["u8", "text"] {
+        let code = format!("--relays 2 --q 1 --block 256 --format {format}");
+        let (planned, nodes) = (
+            format!("{code} --noise 1e-4"),
+            cascade("--packets in", "", ""),
+        );
+        let whole = folder.pipeline(&nodes[..3], &planned);
+        let short_of_a_relay = folder.pipeline(&nodes[..2], &planned);
+        let inverted = whole.iter().map(|slot| match slot {
+            0 | 1 => 1 - slot,
+            b'N' | b'0' => b'N' + b'0' - slot,
+            _ => *slot,
+        });
+        for (slots, flags) in [
+            (inverted.collect(), &planned),
+            (short_of_a_relay, &planned),
+            (whole, &format!("{code} --noise 1e-2")),
+        ] {
+            let output = folder.run(&format!("sink --packets {flags}"), &slots);
+            assert_exit(&output, 1, "lost 1 packets");
+            assert_exit(&output, 1, "no packet passed its check");
+        }
+    }
+}
+
+#[test]
+fn a_relay_that_gets_nothing_out_of_a_busy_line_warns() {
+    let output = Folder::with(&[]).run(&format!("relay --node 1 {SAFE}"), &[1; 2000]);
+    assert_exit(&output, 0, "has transmissions, but no message");
+}
+
+#[test]
+fn a_slip_in_constant_data_costs_at_most_two_frames_with_a_large_alphabet() {
+    let fixed = "--relays 1 --q 255 --noise 0 --scheme fixed";
+    let timing = "--relays 4 --q 255 --block 34 --noise 1e-4,1e-3,0,1e-9,1e-3 --lag 2";
+    for (code, byte, frame, link, slot) in [(fixed, 0, 2000, 0, 2667), (timing, 255, 20, 2, 867)] {
+        let (folder, flags) = (Folder::with(&[]), format!("{code} --format u8"));
+        let data = vec![byte; 20 * frame];
+        let mut slots = quietly(folder.run(&format!("source --frame {frame} {flags}"), &data));
+        for node in 1..=link {
+            slots = quietly(folder.run(&format!("relay --node {node} {flags}"), &slots));
+        }
+        slots.remove(slot);
+        let sink = format!("sink --node {} {flags}", link + 1);
+        let arrived = folder.run(&sink, &slots).stdout.len() / frame;
+        assert!((18..20).contains(&arrived), "{flags}: {arrived} frames");
+    }
+}
+
+#[test]
 fn a_file_gives_full_frames() {
     let folder = Folder::with(&[("in", &lines(30_000))]);
     let slots = folder.pipeline(&["source --packets in".into()], SAFE);

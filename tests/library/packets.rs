@@ -3,12 +3,12 @@
 use itertools::iproduct;
 use relay_timing::Misuse;
 use relay_timing::packet::{MAX_PACKET, Receiver, Sender, Tally};
-use relay_timing::stream::{Forwarder, Listener, PacketLines, Pump, SlotFormat};
+use relay_timing::stream::{Decoder, Forwarder, Listener, PacketLines, Payload, Pump, SlotFormat};
 use relay_timing::{Code, Error, NodeId, Slot};
 
 use crate::adaptors::{Port, retry};
 use crate::bare_runs::{carry, protected};
-use crate::common::{assert_error, builder, code, every_kind, forward, noise};
+use crate::common::{assert_error, builder, code, encode, every_kind, forward, noise};
 
 type Packets = Vec<Vec<u8>>;
 
@@ -46,6 +46,11 @@ fn receive(code: &Code, slots: &[u8], sender: usize) -> (Packets, Tally) {
         let arrived = arrived.filter(|packet| packet.source.0 == sender);
         packets.extend(arrived.map(|packet| packet.bytes.to_vec()));
     }
+    let mut senders = (0..=code.relays()).filter_map(|node| receiver.tally(NodeId(node)).ok());
+    assert_eq!(
+        receiver.is_intact(),
+        senders.all(|tally| tally.missing() == 0)
+    );
     (packets, receiver.tally(NodeId(sender)).unwrap())
 }
 
@@ -119,6 +124,52 @@ fn a_restart_loses_nothing_after_a_silent_block_and_at_most_a_counted_frame_befo
             };
             assert!(tally.missing() <= most, "{code:?}, gap {gap}");
         }
+    }
+}
+
+#[test]
+fn transmissions_that_give_no_packet_are_a_loss_and_a_quiet_line_is_none() {
+    let mut rng = fastrand::Rng::with_seed(3);
+    for code in protected() {
+        let run = carry(&code, send(&code, &packets(9), 60), |_, _| ());
+        let inverted: Vec<u8> = run.iter().map(|&slot| u8::from(slot == 0)).collect();
+        let other = code.on_same_links().noise(1e-2).loss(1e-4).build().unwrap();
+        let foreign = carry(&other, send(&other, &packets(9), 60), |_, _| ());
+        for slots in [inverted, foreign] {
+            let (arrived, tally) = receive(&code, &slots, 0);
+            assert!(arrived.is_empty() && tally.missing() == 1, "{code:?}");
+        }
+        let quiet: Vec<u8> = (0..100_000)
+            .map(|_| u8::from(rng.u32(..1000) == 0))
+            .collect();
+        assert_eq!(receive(&code, &quiet, 0).1, Tally::default());
+    }
+}
+
+#[test]
+fn a_decoder_judges_by_the_payload_that_it_expects() {
+    let code = code(2, 64, 0);
+    let stream: Vec<u8> = encode(&code, b"bytes", 99)
+        .iter()
+        .flat_map(|word| Slot::as_bytes(word))
+        .copied()
+        .collect();
+    // Intact without an expectation, for bytes, and for packets.
+    for (slots, verdicts) in [
+        (stream, [true, true, false]),
+        (send(&code, &packets(2), 60), [true, false, true]),
+        (vec![0; 640], [false, false, true]),
+    ] {
+        let expectations = [None, Some(Payload::Bytes), Some(Payload::Packets)];
+        let is_clean = |expected: Option<Payload>| {
+            let decoder = Decoder::new(&code).unwrap().with_packets();
+            let mut decoder = expected.into_iter().fold(decoder, Decoder::expecting);
+            for block in Slot::from_bytes(&slots).chunks(64) {
+                decoder.push(block).unwrap().for_each(drop);
+            }
+            decoder.is_clean()
+        };
+        assert_eq!(expectations.map(is_clean), verdicts);
     }
 }
 

@@ -231,3 +231,38 @@ fn a_sweep_stops_when_its_progress_says_so() {
     );
     assert_error(sweep.blocks(0).run(), "the number of blocks is 0");
 }
+
+#[test]
+fn a_link_that_is_often_off_loses_no_more_than_it_was_planned_for() {
+    let code = builder(1, 1024, 3).noise(2e-2).loss(0.1).build().unwrap();
+    let report = carrying(&Network::cascade(&code), 1_500_000)
+        .frame(200)
+        .run()
+        .unwrap();
+    for link in report.links() {
+        let (lost, allowed) = (link.blocks_lost() as f64, 0.1 * link.blocks() as f64);
+        assert!(
+            allowed > 500.0 && lost < allowed + 2.0 * allowed.sqrt(),
+            "{link:?}"
+        );
+    }
+}
+
+#[test]
+fn a_report_has_the_limits_of_the_links_that_were_simulated() {
+    let network = Network::cascade(&builder(2, 256, 3).noise(1e-4).build().unwrap());
+    let limits = |simulation: Simulation<'_>| {
+        let report = simulation.run().unwrap();
+        format!("{:.4} {:.4}", report.capacity(), report.fixed_schedule())
+    };
+    // From the table of docs/theory.md.
+    assert_eq!(limits(Simulation::new(&network)), "1.0389 0.7917");
+    assert_eq!(
+        limits(Simulation::new(&network).flip(1e-2, 0)),
+        "0.9776 0.7471"
+    );
+    assert_eq!(
+        limits(Simulation::new(&network).flip(0.9, 0)),
+        "0.0000 0.0000"
+    );
+}

@@ -1,44 +1,108 @@
 //! What other codes would carry on the same links.
 
+use std::sync::mpsc;
+use std::thread;
+use std::time::{Duration, Instant};
+
+use itertools::Itertools;
 use relay_timing::limits::{MAX_BLOCK, MAX_PROTECTED_BLOCK};
 use relay_timing::{Code, CodeBuilder, Scheme};
 
-/// Another scheme is worth a word from this gain on, and a longer block, which also costs delay and
-/// memory, from that one.
+use crate::output;
+
+/// Another scheme is worth a word from this gain on. A longer block also costs delay and memory, and
+/// so must gain more.
 const SCHEME_GAIN: f64 = 1.02;
 const BLOCK_GAIN: f64 = 1.05;
 
-/// The rate of a code that is only looked at, if there is one.
-fn rate(builder: CodeBuilder) -> Option<f64> {
-    Some(builder.table_budget(0).build().ok()?.rate())
+/// How long the table waits for the other codes. Long blocks on very noisy links take seconds to plan.
+const PATIENCE: Duration = Duration::from_millis(900);
+
+const FIXED: &str = "--scheme fixed";
+
+/// Another code, as the flag that asks for it.
+struct Rival {
+    flag: String,
+    least_gain: f64,
+    /// Its rate, or `None` if there is no such code.
+    rate: mpsc::Receiver<Option<f64>>,
 }
 
-/// The rate of the fixed scheme with this code's links, block and noise.
-pub fn fixed_rate(code: &Code) -> Option<f64> {
-    rate(code.on_same_links().scheme(Scheme::Fixed))
-}
-
-/// The flags that would carry clearly more. A code with shares has no rival.
-pub fn better_flags(code: &Code) -> Vec<String> {
-    if !code.shares().is_empty() {
-        return Vec::new();
+impl Rival {
+    /// Starts to plan it. The thread ends with the process, if not before.
+    fn plan(flag: String, builder: CodeBuilder, least_gain: f64) -> Self {
+        let (sender, rate) = mpsc::channel();
+        let plan =
+            move || sender.send(builder.table_budget(0).build().ok().map(|code| code.rate()));
+        // Without a thread the rate never comes, which the table then says.
+        drop(thread::Builder::new().spawn(plan));
+        Self {
+            flag,
+            least_gain,
+            rate,
+        }
     }
-    let schemes = [Scheme::Timing, Scheme::Fixed, Scheme::Forward].map(|scheme| {
-        let builder = code.on_same_links().scheme(scheme);
-        (format!("--scheme {scheme}"), builder, SCHEME_GAIN)
-    });
+}
+
+/// Only the fixed scheme's rate is of interest beside a code with shares.
+fn rivals(code: &Code) -> Vec<Rival> {
+    let has_shares = !code.shares().is_empty();
+    let schemes = [Scheme::Timing, Scheme::Fixed, Scheme::Forward].into_iter();
+    let mut rivals = schemes
+        .filter(|&scheme| !has_shares || scheme == Scheme::Fixed)
+        .map(|scheme| {
+            let builder = code.on_same_links().scheme(scheme);
+            Rival::plan(format!("--scheme {scheme}"), builder, SCHEME_GAIN)
+        })
+        .collect_vec();
     let longest = code.protection().map_or(MAX_BLOCK, |_| MAX_PROTECTED_BLOCK);
     let block = longest.min(4 * code.block());
-    let longer = code.on_same_links().scheme(code.scheme()).block(block);
-    let rivals = schemes
-        .into_iter()
-        .chain([(format!("--block {block}"), longer, BLOCK_GAIN)]);
-    let better = rivals.filter_map(|(flag, builder, gain)| {
-        let rate = rate(builder).filter(|&rate| rate >= gain * code.rate())?;
-        let percent = 100.0 * (rate / code.rate() - 1.0);
-        Some(format!(
-            "{flag} carries {percent:.0}% more, {rate:.4} bits per slot"
-        ))
-    });
-    better.collect()
+    if !has_shares && block > code.block() {
+        let longer = code.on_same_links().scheme(code.scheme()).block(block);
+        rivals.push(Rival::plan(format!("--block {block}"), longer, BLOCK_GAIN));
+    }
+    rivals
+}
+
+/// The rows of `plan`'s table that give the fixed scheme's rate, and the flags that would carry clearly
+/// more.
+pub fn rows(code: &Code) -> Vec<(String, String)> {
+    let deadline = Instant::now() + PATIENCE;
+    let (mut rows, mut advice, mut unfinished) = (Vec::new(), Vec::new(), Vec::new());
+    for Rival {
+        flag,
+        least_gain,
+        rate,
+    } in rivals(code)
+    {
+        let rate = match rate.recv_timeout(deadline.saturating_duration_since(Instant::now())) {
+            Ok(Some(rate)) => rate,
+            Ok(None) => continue,
+            Err(_) => {
+                if flag != format!("--scheme {}", code.scheme()) {
+                    unfinished.push(flag);
+                }
+                continue;
+            }
+        };
+        if flag == FIXED && code.scheme() != Scheme::Fixed {
+            let rate = output::rate(rate);
+            rows.push((FIXED.into(), format!("{rate} in blocks of this length")));
+        }
+        if code.shares().is_empty() && rate >= least_gain * code.rate() {
+            let percent = 100.0 * (rate / code.rate() - 1.0);
+            advice.push(format!(
+                "{flag} carries {percent:.0}% more, {rate:.4} bits per slot"
+            ));
+        }
+    }
+    rows.extend(advice.into_iter().map(|advice| ("advice".into(), advice)));
+    if !unfinished.is_empty() {
+        let flags = unfinished.join(" or ");
+        rows.push((
+            "not compared".into(),
+            format!("{flags}, which takes over a second to plan"),
+        ));
+    }
+    rows
 }

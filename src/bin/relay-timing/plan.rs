@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
 use itertools::Itertools;
+use relay_timing::Code;
 use relay_timing::limits::MAX_CODE_FILE;
-use relay_timing::{Code, Scheme};
 use serde_json::{Map, Value, json};
 
 use crate::code::CodeArgs;
@@ -183,14 +183,6 @@ fn table(code: &Code) -> Vec<(String, String)> {
     }
     row("capacity", output::rate(code.capacity()));
     row("fixed schedule", output::rate(code.fixed_schedule()));
-    if let Some(rate) = advice::fixed_rate(code).filter(|_| code.scheme() != Scheme::Fixed) {
-        row(
-            "--scheme fixed",
-            format!("{} in blocks of this length", output::rate(rate)),
-        );
-    }
-    for flags in advice::better_flags(code) {
-        row("advice", flags);
-    }
+    rows.extend(advice::rows(code));
     rows
 }

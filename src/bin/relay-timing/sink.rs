@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, ensure};
 use itertools::Itertools;
 use relay_timing::packet::Tally;
-use relay_timing::stream::{Decoder, Event, Listener};
+use relay_timing::stream::{Decoder, Event, Listener, Payload};
 use relay_timing::{Error, Gap, NodeId};
 use serde_json::{Value, json};
 
@@ -50,7 +50,6 @@ pub struct Args {
 struct Stream {
     output: Option<Output>,
     bytes: u64,
-    has_frames: bool,
     frames_out_of_place: u64,
 }
 
@@ -62,7 +61,6 @@ struct Delivery {
     /// Whether the source is to send packets.
     wants_packets: bool,
     is_mismatched: bool,
-    has_gaps: bool,
 }
 
 fn reserve(path: &Path) -> Result<Reserved> {
@@ -120,7 +118,6 @@ impl Delivery {
             blocks: 0,
             wants_packets: args.packets,
             is_mismatched: false,
-            has_gaps: false,
         })
     }
 
@@ -197,13 +194,9 @@ impl Delivery {
                 ..
             } if !self.wants_packets => self.refuse(),
             Event::Packet { source, bytes, .. } => self.save(source, bytes, b"\n")?,
-            Event::Data { source, bytes, .. } => {
-                self.streams.entry(source).or_default().has_frames = true;
-                self.save(source, bytes, b"")?;
-            }
+            Event::Data { source, bytes, .. } => self.save(source, bytes, b"")?,
             Event::Lost(gap) => {
                 output::warn_of_gap(gap);
-                self.has_gaps = true;
                 self.list(gap)?;
             }
             Event::OutOfPlace { source: sender, .. } => {
@@ -224,45 +217,33 @@ impl Delivery {
             .try_for_each(|report| report.add(gap))
     }
 
-    /// The streams whose ends are missing. Among packets only one that has begun is expected.
-    fn unfinished(&self, decoder: &Decoder) -> Vec<Gap> {
-        let is_expected = |gap: &Gap| !self.wants_packets || self.streams[&gap.source()].has_frames;
-        decoder.unfinished().filter(is_expected).collect()
-    }
-
     /// The tally of a node that has sent packets, or whose packets are asked for.
     fn tally(&self, decoder: &Decoder, source: NodeId) -> Option<Tally> {
         let is_asked = self.wants_packets && self.streams[&source].output.is_some();
         let tally = decoder.tally(source).ok()?;
-        (is_asked || tally.received > 0).then_some(tally)
+        let is_missed = decoder.missing_packets(source) != Ok(0);
+        (is_asked || is_missed || tally.received > 0).then_some(tally)
     }
 
-    /// Says what the end of the input has shown, and whether all data arrived.
-    fn sum_up(&self, decoder: &Decoder) -> bool {
-        let unfinished = self.unfinished(decoder);
-        unfinished.iter().copied().for_each(output::warn_of_gap);
-        let (mut has_packets, mut is_whole) = (false, unfinished.is_empty() && !self.is_mismatched);
+    /// Names the losses that the end of the input has shown.
+    fn warn_of_losses(&self, decoder: &Decoder) {
+        decoder.unfinished().for_each(output::warn_of_gap);
         for source in decoder.sources() {
-            let tally = self.tally(decoder, source).unwrap_or_default();
-            if let missing @ 1.. = tally.missing() {
+            if let Ok(missing @ 1..) = decoder.missing_packets(source) {
                 output::warn_of_loss(source, format_args!("lost {missing} packets"));
-                is_whole = false;
             }
-            has_packets |= tally.received > 0;
         }
         if let blocks @ 1.. = decoder.trailing_blocks() {
             output::warn(format_args!("sink: {}", Error::Trailing { blocks }));
-            is_whole = false;
         }
 
-        // A line that has carried only idle blocks has no packet to miss.
-        let health = decoder.sink().health();
-        let is_quiet = self.wants_packets && is_whole && health.blocks > 0 && health.faults == 0;
+        let has_packets = |source| decoder.tally(source).is_ok_and(|tally| tally.received > 0);
+        let has_any = decoder.has_frames() || decoder.sources().any(has_packets);
         if let frames @ 1.. = decoder.oversized_frames() {
             output::warn(format_args!(
                 "sink: frames longer than --max-frame were dropped: {frames}"
             ));
-        } else if self.blocks > 0 && !decoder.has_frames() && !has_packets && !is_quiet {
+        } else if self.blocks > 0 && !has_any && !decoder.is_intact() {
             let unit = if self.wants_packets {
                 "packet"
             } else {
@@ -270,17 +251,13 @@ impl Delivery {
             };
             output::warn(format_args!(
                 "sink: no {unit} passed its check; the likely cause is a different code at some node, \
-                 a wrong --node or --format, or a cut inside the first {unit}",
+                 a wrong --node or --format, an inverted polarity, or a cut inside the first {unit}",
             ));
         }
-        let is_in_place = (self.streams.values()).all(|stream| stream.frames_out_of_place == 0);
-        is_whole && !self.has_gaps && is_in_place && (self.wants_packets || decoder.is_intact())
     }
 
     fn finish_report(mut self, decoder: &Decoder, is_intact: bool) -> io::Result<()> {
-        self.unfinished(decoder)
-            .into_iter()
-            .try_for_each(|gap| self.list(gap))?;
+        decoder.unfinished().try_for_each(|gap| self.list(gap))?;
         let streams = self.streams.iter().map(|(&source, stream)| {
             let mut entry = json!({
                 "source": source.0,
@@ -312,7 +289,13 @@ impl Delivery {
 
 pub fn run(args: Args) -> Result<Outcome> {
     let code = args.pipe.code.load()?;
-    let decoder = Decoder::at(&code, args.node.map_or(code.sink(), NodeId))?.with_packets();
+    let decoder = Decoder::at(&code, args.node.map_or(code.sink(), NodeId))?;
+    let payload = if args.packets {
+        Payload::Packets
+    } else {
+        Payload::Bytes
+    };
+    let decoder = decoder.with_packets().expecting(payload);
     let mut decoder = (args.max_frame.into_iter()).try_fold(decoder, Decoder::with_max_frame)?;
     let input = Input::open(&args.pipe.file)?;
     let name = input.name().to_owned();
@@ -329,7 +312,10 @@ pub fn run(args: Args) -> Result<Outcome> {
         .cloned()
         .try_for_each(|mut output| output.flush());
     let ended = received.and(flushed);
-    let is_intact = ended.is_ok() && delivery.sum_up(&decoder);
+    if ended.is_ok() {
+        delivery.warn_of_losses(&decoder);
+    }
+    let is_intact = ended.is_ok() && decoder.is_clean();
     let reported = delivery.finish_report(&decoder, is_intact);
     ended.and(reported).map_err(|error| explain(error, &name))?;
     Ok(Outcome::of(is_intact))

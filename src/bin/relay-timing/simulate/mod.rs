@@ -158,7 +158,6 @@ impl Args {
             baseline: rival.and_then(rival::finish).map(Baseline::Fixed),
             code: Some(code),
             conditions: self.conditions.clone(),
-            network,
             report,
         })
     }
@@ -208,7 +207,6 @@ impl Args {
             baseline: Some(Baseline::Xor(baseline)),
             code: None,
             conditions: self.conditions.clone(),
-            network,
             report,
         })
     }

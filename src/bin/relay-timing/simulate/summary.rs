@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 use relay_timing::Code;
-use relay_timing::network::{Network, Report};
+use relay_timing::network::Report;
 use serde_json::{Value, json};
 
 use super::conditions::Conditions;
@@ -22,15 +22,15 @@ pub struct Summary {
     /// The butterfly has several.
     pub code: Option<Code>,
     pub conditions: Conditions,
-    pub network: Network,
     pub report: Report,
     pub baseline: Option<Baseline>,
 }
 
 impl Summary {
-    /// With XOR each of the butterfly's two sources sends any letters in a third of the slots.
+    /// With XOR each of the butterfly's two sources sends any letters in a third of the slots,
+    /// where one source on a fixed schedule has half of them.
     fn xor_limit(&self) -> f64 {
-        2.0 / 3.0 * f64::from(self.network.alphabet().q() + 1).log2()
+        4.0 / 3.0 * self.report.fixed_schedule()
     }
 
     pub fn json(&self) -> Value {
@@ -49,8 +49,8 @@ impl Summary {
             "collisions": report.collisions(),
             "intact": report.is_intact(),
             "goodput": report.goodput(),
-            "capacity": self.network.capacity(),
-            "fixed_schedule": self.network.fixed_schedule(),
+            "capacity": report.capacity(),
+            "fixed_schedule": report.fixed_schedule(),
             "frames": report.frames(),
             "frames_lost": report.frames_lost(),
             "receivers": receptions.collect::<Value>(),
@@ -89,7 +89,7 @@ impl Summary {
     }
 
     pub fn table(&self) -> Vec<(String, String)> {
-        let (report, network) = (&self.report, &self.network);
+        let report = &self.report;
         let slips = self.conditions.slip.map(|_| report.slips().to_string());
         let corrected = format!("{} slots", report.corrected());
         let mut rows = vec![
@@ -102,16 +102,19 @@ impl Summary {
             ("delay", delay(report)),
         ];
         let goodput = |limit: &str| {
-            let share = 100.0 * report.goodput() / network.capacity();
+            let share = 100.0 * report.goodput() / report.capacity();
             let rate = output::rate(report.goodput());
-            ("goodput", Some(format!("{rate} ({share:.1}% of {limit})")))
+            let share = share
+                .is_finite()
+                .then(|| format!(" ({share:.1}% of {limit})"));
+            ("goodput", Some(rate + &share.unwrap_or_default()))
         };
         match &self.baseline {
             // The butterfly's capacity is not known, and its best fixed schedule uses XOR.
             Some(Baseline::Xor(xor)) => rows.extend([
                 goodput("the achievable rate"),
                 ("XOR goodput", Some(output::rate(xor.goodput()))),
-                ("achievable", Some(output::rate(network.capacity()))),
+                ("achievable", Some(output::rate(report.capacity()))),
                 ("XOR limit", Some(output::rate(self.xor_limit()))),
             ]),
             baseline => {
@@ -120,8 +123,8 @@ impl Summary {
                     rows.push(("--scheme fixed", Some(self.of_fixed(fixed))));
                     rows.push(("gain", self.gain(fixed)));
                 }
-                let limit = output::rate(network.fixed_schedule());
-                rows.push(("capacity", Some(output::rate(network.capacity()))));
+                let limit = output::rate(report.fixed_schedule());
+                rows.push(("capacity", Some(output::rate(report.capacity()))));
                 rows.push(("fixed schedule", Some(format!("{limit} at most"))));
             }
         }

@@ -6,6 +6,7 @@ use std::time::Instant;
 
 use fec::reed_solomon::{Decoder, Encoder, PRIMITIVE_POLYNOMIAL_8_4_3_2_0 as FIELD};
 use itertools::Itertools;
+use relay_timing::relay_timing_core::internal::LinkCode;
 use relay_timing::{Code, Message, NodeId, Pattern, Relay, Slot, Source, Word};
 
 const BLOCKS: usize = 1_000;
@@ -124,8 +125,11 @@ fn decoders() {
         let correct = || {
             for word in &ours {
                 block.copy_from_slice(Slot::as_bytes(word));
-                let covered = [(0, covered.as_limbs())].into_iter();
-                black_box(parity.correct(&mut block, covered, &mut memory).unwrap());
+                black_box(
+                    parity
+                        .decode(&mut block, covered.as_limbs(), &mut memory)
+                        .unwrap(),
+                );
             }
         };
         let decode = || {

@@ -37,19 +37,9 @@ impl Codebook for Pulses {
     }
 }
 
-fn check_under_every_pattern(codebook: &impl Codebook, slots: usize, weight: usize) -> Result<()> {
-    let mut patterns = relay_timing::Numbering::new(slots, weight, relay_timing::Order::default())?;
-    let mut index = BigUint::ZERO;
-    while index < patterns.count() {
-        codebook.check(&patterns.unrank(&index)?)?;
-        index += 1u8;
-    }
-    Ok(())
-}
-
 fn main() {
     for messages in [4, 5] {
-        match check_under_every_pattern(&Pulses { messages }, 6, 2) {
+        match (Pulses { messages }).check_all_patterns(6, 2) {
             Ok(()) => println!("{messages} messages: injective"),
             Err(fault) => println!("{messages} messages: {fault}"),
         }

@@ -23,8 +23,9 @@
 //! | run on a microcontroller, without a heap | [`relay_timing_core`] |
 //! | send one number per block, without checks | [`Source`], [`Relay`], [`Sink`] |
 //! | run a whole cascade, tree or butterfly in one process | [`network`] |
-//! | list or check the words of a node, or bring your own | [`Codebook`], [`Table`] |
+//! | list, check or fuzz the words of a node, or bring your own | [`Codebook`], [`Table`] |
 //! | rank and unrank combinations | [`Numbering`] |
+//! | read the paper's construction as plain code | [`reference`](mod@reference) |
 //! | learn what a cascade can carry | [`capacity`] |
 //!
 //! # Terms
@@ -54,30 +55,24 @@ extern crate std;
 #[macro_use]
 mod text;
 
-mod arith;
-mod book;
 pub mod capacity;
 mod code;
 mod codebook;
-mod construction;
-mod cpu;
 mod error;
 pub mod limits;
+mod math;
 #[cfg(feature = "std")]
 pub mod network;
 mod node;
 mod numbering;
 pub mod packet;
-mod parity;
-mod planner;
-mod scheme;
-mod spec;
+pub mod reference;
 pub mod stream;
-#[cfg(test)]
-mod testing;
 mod word;
 
 pub use bitvec;
+pub use code::scheme::Repeater;
+pub use code::spec::{Protection, RelaySegment, Scheme, SecondSegment};
 pub use code::{Code, CodeBuilder, NodeCodebook};
 pub use codebook::{Codebook, Table};
 pub use error::{Error, ErrorKind, Gap, Result};
@@ -90,8 +85,6 @@ pub use relay_timing_core::{
     self, Block, Content, Fault, Health, Layout, Misuse, NodeId, PacketReader, PacketWriter, Port,
     Share, Slot, Turn,
 };
-pub use scheme::Repeater;
-pub use spec::{Protection, RelaySegment, Scheme, SecondSegment};
 pub use word::{Alphabet, Message, Pattern, Word, channel};
 
 /// The examples in the README and the manual run as tests.

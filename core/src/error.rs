@@ -1,6 +1,6 @@
 //! The two ways in which a call fails: a fault on the link, and a mistake of the caller.
 
-use crate::node::NodeId;
+use crate::id::NodeId;
 
 /// Something went wrong on a link. The node has moved on, and is back in step after the next idle
 /// block that it hears.
@@ -49,14 +49,12 @@ pub enum Fault {
 impl Fault {
     #[doc(hidden)]
     #[must_use]
-    #[inline]
     pub const fn wrong_weight(weight: u32, expected: u32) -> Self {
         Self::WrongWeight { weight, expected }
     }
 
     #[doc(hidden)]
     #[must_use]
-    #[inline]
     pub const fn wrong_symbol(symbol: u8, q: u8) -> Self {
         Self::WrongSymbol { symbol, q }
     }

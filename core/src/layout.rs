@@ -7,9 +7,10 @@
 //! Numbers are slices of 64-bit *limbs*, the least significant first. A set of slots is a *mask*:
 //! limbs with one bit for each slot, slot 0 in the lowest bit.
 
+use crate::id::NodeId;
 use crate::limbs;
-use crate::node::NodeId;
-use crate::station::{SHARING, Sharing};
+use crate::link::LinkCodes;
+pub use crate::link::bch::record::Parity;
 
 /// All that the nodes of one cascade must agree on.
 #[derive(Clone, Copy, Debug)]
@@ -21,8 +22,7 @@ pub struct Layout<'a> {
     pub(crate) legs: &'a [Leg<'a>],
     pub(crate) shares: &'a [Share],
     pub(crate) parts: &'a [Part<'a>],
-    pub(crate) sharing: Option<&'static Sharing>,
-    pub(crate) parities: &'a [Parity<'a>],
+    pub(crate) link_codes: LinkCodes<'a>,
 }
 
 /// A cascade within the block, from one source to the sink. The nodes before its source are silent
@@ -31,14 +31,14 @@ pub struct Layout<'a> {
 pub struct Segment<'a> {
     /// The node that starts it: 0 in the first segment, and rising from there.
     pub source: NodeId,
-    /// The place of its source's leg among the layout's legs. The later nodes' follow.
+    /// The index of its source's leg in the layout. The legs of the later nodes follow.
     pub first_leg: usize,
     /// The size of its message set.
     pub messages: &'a [u64],
-    /// What its source adds to each message, modulo `messages`, so that dull data makes no dull
-    /// words.
+    /// What its source adds to each message, modulo `messages`, so that constant data does not give
+    /// long runs of equal slots.
     pub whitening: &'a [u64],
-    /// Whether it can be idle in a block that has a message, which counts as one more value.
+    /// Whether it can stay silent in a block that has a message. That silence counts as one more value.
     pub rests: bool,
     /// No word of its legs has an index of more bits.
     pub most_bits: usize,
@@ -51,17 +51,18 @@ pub struct Leg<'a> {
     pub q: u8,
     /// The first slot that its words may use.
     pub start: usize,
-    /// The slots from there.
+    /// The number of slots from there that its words may use.
     pub slots: usize,
-    /// In how many of those its successor listens.
+    /// The number of those slots in which its successor listens.
     pub listening: usize,
-    /// In how many it sends, or 0 if it sends silence as one more letter.
+    /// The number in which it sends, or 0 if it uses silence as one more letter.
     pub weight: usize,
     /// How its words are numbered.
     pub words: Words<'a>,
     /// The number of values that a word carries beside the message.
     pub extras: &'a [u64],
-    /// The mask of the slots that its predecessor avoids while it is idle. Empty for the first.
+    /// The mask of the slots that its predecessor avoids while it is idle. An empty mask stands for
+    /// the first `weight` slots.
     pub idle: &'a [u64],
     /// Whether each message has the same pattern here as in the leg before.
     pub repeats: bool,
@@ -135,45 +136,15 @@ impl Share {
 pub struct Part<'a> {
     /// The relay.
     pub relay: NodeId,
-    /// The place of the segment in the layout.
+    /// The index of the segment in the layout.
     pub segment: usize,
     /// The number of values that the digit takes.
     pub values: &'a [u64],
 }
 
-/// The parity of one link: a shortened BCH code over the letters in the receiver's listening slots.
-#[derive(Clone, Copy, Debug)]
-pub struct Parity<'a> {
-    /// The first slot of its run.
-    pub start: usize,
-    /// A letter for each slot of the run, which is added to the parity. Alone it is the beacon.
-    pub mask: &'a [u8],
-    /// The letters that it covers.
-    pub covered: usize,
-    /// The check letters, which open the run. The other slots hold the mask alone.
-    pub checks: usize,
-    /// The wrong slots that it corrects.
-    pub corrects: usize,
-    /// The exponent of the first of the generator's `2 · corrects` consecutive roots.
-    pub first_root: u32,
-    /// There are `prime^digits` letters.
-    pub prime: u32,
-    /// The digits of a letter in base `prime`.
-    pub digits: u32,
-    /// The logarithm of each letter in the field of the roots. That of 0 is the length of `zech`.
-    pub logs: &'a [u32],
-    /// Zech's logarithms: entry i is the logarithm of `1 + α^i`.
-    pub zech: &'a [u32],
-    /// The digits that one row of the division stands for.
-    pub row_digits: u32,
-    /// For each group of digits of a packed word, and each of its values, the remainder that it leaves.
-    pub rows: &'a [u32],
-}
-
 impl<'a> Layout<'a> {
     /// A layout without shares or parity.
     #[must_use]
-    #[inline]
     pub const fn new(
         block: usize,
         relays: usize,
@@ -189,32 +160,27 @@ impl<'a> Layout<'a> {
             legs,
             shares: &[],
             parts: &[],
-            sharing: None,
-            parities: &[],
+            link_codes: LinkCodes::Unprotected,
         }
     }
 
     /// Adds the relays' own data, by rising relay.
     #[must_use]
-    #[inline]
     pub const fn with_shares(self, shares: &'a [Share], parts: &'a [Part<'a>]) -> Self {
         Self {
             shares,
             parts,
-            sharing: if shares.is_empty() {
-                None
-            } else {
-                Some(&SHARING)
-            },
             ..self
         }
     }
 
     /// Adds the parity of each link, the source's first.
     #[must_use]
-    #[inline]
     pub const fn with_parities(self, parities: &'a [Parity<'a>]) -> Self {
-        Self { parities, ..self }
+        Self {
+            link_codes: LinkCodes::bch(parities),
+            ..self
+        }
     }
 
     /// The slots in a block, parity included.
@@ -278,7 +244,10 @@ impl<'a> Layout<'a> {
     #[doc(hidden)]
     #[must_use]
     pub const fn parities(&self) -> &'a [Parity<'a>] {
-        self.parities
+        match self.link_codes {
+            LinkCodes::Bch(parities, _) => parities,
+            LinkCodes::Unprotected => &[],
+        }
     }
 
     /// The share of a relay.
@@ -293,18 +262,14 @@ impl<'a> Layout<'a> {
         None
     }
 
-    /// The parity of the link that ends at a node.
-    pub(crate) const fn parity_into(&self, node: NodeId) -> Option<&'a Parity<'a>> {
-        if node.0 == 0 || node.0 > self.parities.len() {
-            return None;
-        }
-        Some(&self.parities[node.0 - 1])
+    /// Whether its links have parity, and its idle blocks a beacon.
+    pub(crate) const fn is_protected(&self) -> bool {
+        self.link_codes.beacon(0).is_some()
     }
 }
 
 impl Segment<'_> {
-    /// The place of a node's leg among the layout's.
-    #[inline]
+    /// The index of a node's leg in the layout.
     pub(crate) const fn leg(&self, node: usize) -> usize {
         self.first_leg + node - self.source.0
     }

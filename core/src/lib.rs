@@ -16,29 +16,34 @@
 #![no_std]
 
 mod beacon;
-mod books;
+mod codec;
+mod content;
 mod error;
+mod health;
+mod id;
+mod idle;
 pub mod layout;
 mod limbs;
+mod link;
 mod mask;
+mod memory;
 mod node;
 mod packet;
-mod parity;
 mod port;
 mod slot;
 mod station;
+mod turn;
 
+pub use content::{Content, Heard};
 pub use error::{Fault, Misuse};
+pub use health::Health;
+pub use id::NodeId;
 pub use layout::{Layout, Share};
-pub use node::{Content, Heard, NodeId, Relay, Sink, Source};
-pub use packet::{MAX_PACKET, PacketReader, PacketWriter};
-pub use port::{Block, Port, Turn};
+pub use node::{relay::Relay, sink::Sink, source::Source};
+pub use packet::{format::MAX_PACKET, reader::PacketReader, writer::PacketWriter};
+pub use port::Port;
 pub use slot::Slot;
-pub use station::Health;
-
-/// A Cortex-M0 has few registers and no wide product. Copies of a loop for its usual case then save
-/// too little for their flash.
-const IS_CORTEX_M0: bool = cfg!(all(target_arch = "arm", not(target_has_atomic = "ptr")));
+pub use turn::{Block, Turn};
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
@@ -49,9 +54,12 @@ struct Examples;
 /// exact version of this.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::books::{Books, Load};
-    pub use crate::parity::{Division, Field, Packing, Repair};
-    pub use crate::station::{Kind, Sizes, Station};
+    pub use crate::codec::{Codecs, Payload};
+    pub use crate::content::Kind;
+    pub use crate::idle::IdleSchedule;
+    pub use crate::link::bch::{field::Field, packing::Packing};
+    pub use crate::link::code::{LinkCode, Repair};
+    pub use crate::station::{Station, sizes::Sizes};
 
     pub mod limbs {
         pub use crate::limbs::{assign, bit_len, compare, trim};

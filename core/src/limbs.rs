@@ -4,7 +4,6 @@ use core::cmp::Ordering;
 
 /// The slice without its high zeros.
 #[must_use]
-#[inline]
 pub const fn trim(mut limbs: &[u64]) -> &[u64] {
     while let [rest @ .., 0] = limbs {
         limbs = rest;
@@ -14,7 +13,6 @@ pub const fn trim(mut limbs: &[u64]) -> &[u64] {
 
 /// The bits up to the highest that is set.
 #[must_use]
-#[inline]
 pub const fn bit_len(limbs: &[u64]) -> usize {
     match trim(limbs) {
         [] => 0,
@@ -24,7 +22,6 @@ pub const fn bit_len(limbs: &[u64]) -> usize {
 
 /// Compares two numbers of any lengths.
 #[must_use]
-#[inline]
 pub fn compare(a: &[u64], b: &[u64]) -> Ordering {
     let (a, b) = (trim(a), trim(b));
     let by_limbs = || a.iter().rev().cmp(b.iter().rev());
@@ -32,7 +29,6 @@ pub fn compare(a: &[u64], b: &[u64]) -> Ordering {
 }
 
 /// `target = value`, which fits.
-#[inline]
 pub fn assign(target: &mut [u64], value: &[u64]) {
     let len = value.len().min(target.len());
     debug_assert!(trim(value).len() <= len);
@@ -46,36 +42,28 @@ pub fn assign(target: &mut [u64], value: &[u64]) {
     }
 }
 
-/// `limb += other + carry`, or the same with `-=`. Returns the next carry.
-#[inline(always)]
-fn step<const SUBTRACT: bool>(limb: &mut u64, other: u64, carry: bool) -> bool {
-    let (first, second);
-    if SUBTRACT {
-        (*limb, first) = limb.overflowing_sub(other);
-        (*limb, second) = limb.overflowing_sub(carry.into());
-    } else {
-        (*limb, first) = limb.overflowing_add(other);
-        (*limb, second) = limb.overflowing_add(carry.into());
-    }
-    first | second
-}
-
-fn ripple<const SUBTRACT: bool>(target: &mut [u64], other: &[u64]) -> bool {
+/// Applies `operation`, which gives a limb and its carry, to each pair of limbs and to their carries.
+fn ripple(target: &mut [u64], other: &[u64], operation: impl Fn(u64, u64) -> (u64, bool)) -> bool {
     let others = other.iter().chain(core::iter::repeat(&0));
-    let pairs = target.iter_mut().zip(others);
-    pairs.fold(false, |carry, (limb, &other)| {
-        step::<SUBTRACT>(limb, other, carry)
-    })
+    target
+        .iter_mut()
+        .zip(others)
+        .fold(false, |carry, (limb, &other)| {
+            let (partial, first) = operation(*limb, other);
+            let second;
+            (*limb, second) = operation(partial, carry.into());
+            first | second
+        })
 }
 
 /// `sum += term`, modulo the width of `sum`. Returns the carry.
 pub(crate) fn add(sum: &mut [u64], term: &[u64]) -> bool {
-    ripple::<false>(sum, term)
+    ripple(sum, term, u64::overflowing_add)
 }
 
 /// `rest -= term`, modulo the width of `rest`. Returns the borrow.
 pub(crate) fn sub(rest: &mut [u64], term: &[u64]) -> bool {
-    ripple::<true>(rest, term)
+    ripple(rest, term, u64::overflowing_sub)
 }
 
 /// `sum = (sum + term) mod modulus`, where both are below it.

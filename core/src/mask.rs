@@ -2,14 +2,11 @@
 
 /// The limbs of a mask over `slots` slots.
 #[must_use]
-#[inline]
 pub const fn limbs(slots: usize) -> usize {
     slots.div_ceil(64)
 }
 
 /// Sets the first `count` slots and clears the others.
-#[cfg_attr(not(target_os = "none"), inline)]
-#[cfg_attr(target_os = "none", inline(never))]
 pub fn set_first(mask: &mut [u64], count: usize) {
     let (full, rest) = mask.split_at_mut(mask.len().min(count / 64));
     full.fill(u64::MAX);
@@ -20,8 +17,6 @@ pub fn set_first(mask: &mut [u64], count: usize) {
 }
 
 /// Turns the slots in which a node sends into those in which it listens, or back.
-#[cfg_attr(not(target_os = "none"), inline)]
-#[cfg_attr(target_os = "none", inline(never))]
 pub fn invert(mask: &mut [u64], slots: usize) {
     for limb in &mut *mask {
         *limb = !*limb;
@@ -33,32 +28,36 @@ pub fn invert(mask: &mut [u64], slots: usize) {
 
 /// Whether a slot is in the set.
 #[must_use]
-#[inline]
 pub fn contains(mask: &[u64], slot: usize) -> bool {
     mask[slot / 64] >> (slot % 64) & 1 == 1
 }
 
 /// Adds a slot.
-#[inline]
 pub fn insert(mask: &mut [u64], slot: usize) {
     mask[slot / 64] |= 1 << (slot % 64);
 }
 
+/// Adds the slots of another set, whose slot 0 is slot `start` here.
+pub(crate) fn insert_all(mask: &mut [u64], other: &[u64], start: usize) {
+    let mut carried = 0;
+    for (limb, &bits) in mask[start / 64..].iter_mut().zip(other.iter().chain(&[0])) {
+        *limb |= bits << (start % 64) | carried;
+        carried = bits >> 1 >> (63 - start % 64);
+    }
+}
+
 /// The number of slots in the set.
 #[must_use]
-#[inline(always)]
 pub fn weight(mask: &[u64]) -> usize {
     mask.iter().map(|limb| limb.count_ones() as usize).sum()
 }
 
-/// The place in memory of half a limb. Small CPUs are slow at whole ones.
-#[inline(always)]
+/// The index in memory of half a limb. Loops work on halves, since 32-bit CPUs are slow at whole limbs.
 const fn half_place(index: usize) -> usize {
     index ^ cfg!(target_endian = "big") as usize
 }
 
 /// Half a limb, counted from the lowest, or 0 beyond the last.
-#[inline(always)]
 pub(crate) fn half(limbs: &[u64], index: usize) -> u32 {
     let halves: &[u32] = bytemuck::cast_slice(limbs);
     if let Some(&half) = halves.get(half_place(index)) {
@@ -68,7 +67,6 @@ pub(crate) fn half(limbs: &[u64], index: usize) -> u32 {
     }
 }
 
-#[inline(always)]
 pub(crate) fn set_half(limbs: &mut [u64], index: usize, half: u32) {
     bytemuck::cast_slice_mut(limbs)[half_place(index)] = half;
 }
@@ -88,39 +86,30 @@ pub(crate) fn any(mask: &[u64], mut wanted: impl FnMut(usize) -> bool) -> bool {
     false
 }
 
-/// Visits the slots of the set in rising order.
+/// Visits the letters of `word` in the slots of the set.
 #[inline(always)]
-pub(crate) fn for_each(mask: &[u64], mut visit: impl FnMut(usize)) {
+pub(crate) fn for_letters(mask: &[u64], word: &[u8], mut visit: impl FnMut(u8)) {
     any(mask, |slot| {
-        visit(slot);
+        visit(word[slot]);
         false
     });
 }
 
-/// Visits the letters of `word` in the slots of the set.
-#[inline(always)]
-pub(crate) fn for_letters(mask: &[u64], word: &[u8], mut visit: impl FnMut(u8)) {
-    for_each(mask, |slot| visit(word[slot]));
-}
-
-/// The slot of the set that has `earlier` ones before it, or else how many of those are left over.
-pub(crate) fn nth(mask: &[u64], mut earlier: usize) -> Result<usize, usize> {
-    for index in 0..2 * mask.len() {
-        let mut bits = half(mask, index);
-        if let Some(rest) = earlier.checked_sub(bits.count_ones() as usize) {
-            earlier = rest;
-            continue;
+/// The slot of the set that has `earlier` ones before it, if there is one.
+pub(crate) fn nth(mask: &[u64], mut earlier: usize) -> Option<usize> {
+    for (index, &limb) in mask.iter().enumerate() {
+        match earlier.checked_sub(limb.count_ones() as usize) {
+            Some(rest) => earlier = rest,
+            None => {
+                let later = (0..earlier).fold(limb, |bits, _| bits & (bits - 1));
+                return Some(64 * index + later.trailing_zeros() as usize);
+            }
         }
-        for _ in 0..earlier {
-            bits &= bits - 1;
-        }
-        return Ok(32 * index + bits.trailing_zeros() as usize);
     }
-    Err(earlier)
+    None
 }
 
 /// Replaces the set bits of `mask`, in order, by the bits of `bits`.
-#[inline(never)]
 pub(crate) fn deposit(bits: &[u64], mask: &mut [u64]) {
     let mut used = 0;
     for index in 0..2 * mask.len() {

@@ -39,47 +39,40 @@ impl Slot {
 
     /// Whether the slot has no transmission.
     #[must_use]
-    #[inline]
     pub const fn is_silent(self) -> bool {
         self.0 == 0
     }
 
     /// The slot whose byte form is `byte`.
     #[must_use]
-    #[inline]
     pub const fn from_byte(byte: u8) -> Self {
         Self(byte)
     }
 
     /// The byte form.
     #[must_use]
-    #[inline]
     pub const fn to_byte(self) -> u8 {
         self.0
     }
 
     /// Views bytes as slots.
     #[must_use]
-    #[inline]
     pub fn from_bytes(bytes: &[u8]) -> &[Self] {
         bytemuck::cast_slice(bytes)
     }
 
     /// Views bytes as slots that can be written.
-    #[inline]
     pub fn from_bytes_mut(bytes: &mut [u8]) -> &mut [Self] {
         bytemuck::cast_slice_mut(bytes)
     }
 
     /// Views slots as bytes.
     #[must_use]
-    #[inline]
     pub fn as_bytes(slots: &[Self]) -> &[u8] {
         bytemuck::cast_slice(slots)
     }
 
     /// Views slots as bytes that can be written.
-    #[inline]
     pub fn as_bytes_mut(slots: &mut [Self]) -> &mut [u8] {
         bytemuck::cast_slice_mut(slots)
     }
@@ -87,7 +80,6 @@ impl Slot {
     /// The channel rule: a node with this slot hears what is `arriving` if it is silent, and only
     /// itself if it sends.
     #[must_use]
-    #[inline]
     pub const fn hears(self, arriving: Self) -> Self {
         if self.is_silent() { arriving } else { self }
     }
@@ -95,7 +87,6 @@ impl Slot {
 
 /// On-off keying: `true` is a carrier, which is symbol 0.
 impl From<bool> for Slot {
-    #[inline]
     fn from(is_on: bool) -> Self {
         Self(is_on.into())
     }

@@ -29,6 +29,10 @@ fn check(input: &mut Unstructured<'_>) -> Result<()> {
     if let Ok(message) = codebook.message(&word, &successor) {
         assert_eq!(codebook.word(&message, &successor).unwrap(), word);
     }
+    let (slots, weight) = (codebook.slots(), codebook.successor_weight());
+    codebook
+        .fuzz(slots, weight, input.bytes(input.len())?)
+        .unwrap();
     Ok(())
 }
 

@@ -103,10 +103,10 @@ impl Cascade {
     ) -> Result<Vec<(f64, f64)>> {
         let (cascade, kind) = (self.0.clone(), region_kind(kind)?);
         let region = aside(py, move || Ok(cascade.region(kind, NodeId(relay))?))?;
-        stepwise(py, |watch| {
+        stepwise(py, |interrupts| {
             let end = region.source_rate(0.0)?.unwrap_or(0.0);
             let point = |share: &f64| {
-                watch.step()?;
+                interrupts.check()?;
                 Ok((share * end, region.relay_rate(share * end)?.unwrap_or(0.0)))
             };
             shares.iter().map(point).collect()

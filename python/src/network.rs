@@ -103,7 +103,7 @@ impl Network {
         inputs: BTreeMap<usize, Input>,
         conditions: Conditions,
     ) -> Result<Bound<'py, PyDict>> {
-        let report = stepwise(py, |watch| {
+        let report = stepwise(py, |interrupts| {
             let mut run = conditions.simulation(&self.0);
             for (index, (&node, input)) in (0..).zip(&inputs) {
                 let seed = conditions.seed.wrapping_add(index);
@@ -112,7 +112,7 @@ impl Network {
                     Input::Random(len) => run.input(NodeId(node), RandomBytes::new(*len, seed)),
                 };
             }
-            Ok(run.run_with(|_| Ok(watch.step()?))?)
+            Ok(run.run_with(|_| Ok(interrupts.check()?))?)
         })?;
         Ok(describe_report(py, &report)?)
     }

@@ -39,7 +39,7 @@ impl Source {
     ) -> Result<()> {
         let words = Slot::from_bytes_mut(words.as_slice_mut()?);
         let (words, source) = (words.chunks_mut(self.0.code().block()), &mut self.0);
-        stepwise(py, |watch| {
+        stepwise(py, |interrupts| {
             for (row, (message, word)) in zip(&messages, words).enumerate() {
                 let message = to_message(message.as_ref());
                 let encoded = match &spare {
@@ -47,7 +47,7 @@ impl Source {
                     spare => source.encode_with_spare(&message, &to_message(spare.as_ref()), word),
                 };
                 encoded.map_err(|error| Failure::in_row(&error, row, messages.len()))?;
-                watch.step()?;
+                interrupts.check()?;
             }
             Ok(())
         })
@@ -78,11 +78,11 @@ impl Relay {
         let (block, relay) = (self.0.code().block(), &mut self.0);
         let words = Slot::from_bytes_mut(words.as_slice_mut()?).chunks_mut(block);
         let (rows, heard) = (words.len(), to_slots(&heard)?.chunks(block));
-        stepwise(py, |watch| {
+        stepwise(py, |interrupts| {
             for (row, (heard, word)) in zip(heard, words).enumerate() {
                 let stepped = relay.step_into(heard, word);
                 stepped.or_else(|error| judge(&error, is_lenient, row, rows))?;
-                watch.step()?;
+                interrupts.check()?;
             }
             Ok(())
         })
@@ -131,9 +131,9 @@ impl Sink {
     ) -> Result<Vec<Option<Int>>> {
         let (heard, sink) = (to_slots(&heard)?.chunks(self.0.code().block()), &mut self.0);
         let rows = heard.len();
-        stepwise(py, |watch| {
+        stepwise(py, |interrupts| {
             let decode = |(row, heard)| {
-                watch.step()?;
+                interrupts.check()?;
                 match sink.decode(heard) {
                     Ok(message) => Ok(from_message(message)),
                     Err(error) => judge(&error, is_lenient, row, rows).map(|()| None),

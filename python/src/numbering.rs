@@ -61,13 +61,13 @@ impl Numbering {
             limbs.extend(bytes.iter().copied().map(u64::from_le_bytes));
         }
         let patterns = patterns.as_slice_mut()?;
-        stepwise(py, |watch| {
+        stepwise(py, |interrupts| {
             let mut numbering = self.numbering.clone();
             for (row, index) in limbs.chunks(self.index_limbs).enumerate() {
                 let pattern = &mut patterns[row * self.pattern_limbs..][..self.pattern_limbs];
                 let unranked = numbering.unrank_limbs(index, pattern);
                 unranked.map_err(|error| Failure::in_row(&error, row, rows))?;
-                watch.step()?;
+                interrupts.check()?;
             }
             Ok(())
         })
@@ -82,7 +82,7 @@ impl Numbering {
         all: usize,
     ) -> Result<Vec<Bound<'py, PyAny>>> {
         let (py, patterns) = (patterns.py(), patterns.as_slice()?);
-        let bytes = stepwise(py, |watch| {
+        let bytes = stepwise(py, |interrupts| {
             let (mut numbering, mut index) = (self.numbering.clone(), vec![0; self.index_limbs]);
             let mut bytes = Vec::new();
             bytes.try_reserve_exact(rows * self.index_limbs)?;
@@ -91,7 +91,7 @@ impl Numbering {
                 let ranked = numbering.rank_limbs(pattern, &mut index);
                 ranked.map_err(|error| Failure::value(with_row(&error, name, all)))?;
                 bytes.extend(index.iter().map(|limb| limb.to_le_bytes()));
-                watch.step()?;
+                interrupts.check()?;
             }
             Ok(bytes)
         })?;

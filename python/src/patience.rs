@@ -29,12 +29,12 @@ fn raised() -> Result<()> {
 }
 
 /// Tells a loop when to stop.
-pub struct Watch {
+pub struct Interrupts {
     due: Instant,
 }
 
-impl Watch {
-    pub fn step(&mut self) -> Result<()> {
+impl Interrupts {
+    pub fn check(&mut self) -> Result<()> {
         raised()?;
         if Instant::now() >= self.due {
             Python::attach(|py| py.check_signals())?;
@@ -53,14 +53,14 @@ fn contain<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
     })
 }
 
-/// Runs a loop that asks its [`Watch`] between steps.
+/// Runs a loop that asks its [`Interrupts`] between steps.
 pub fn stepwise<T: Send>(
     py: Python<'_>,
-    work: impl FnOnce(&mut Watch) -> Result<T> + Send,
+    work: impl FnOnce(&mut Interrupts) -> Result<T> + Send,
 ) -> Result<T> {
     py.detach(|| {
         let due = Instant::now() + INTERVAL;
-        let outcome = contain(|| work(&mut Watch { due }));
+        let outcome = contain(|| work(&mut Interrupts { due }));
         raised().and(outcome)
     })
 }
@@ -70,7 +70,7 @@ pub fn aside<T: Send + 'static>(
     py: Python<'_>,
     work: impl FnOnce() -> Result<T> + Send + 'static,
 ) -> Result<T> {
-    stepwise(py, |watch| {
+    stepwise(py, |interrupts| {
         let (sender, receiver) = mpsc::channel();
         thread::Builder::new()
             .spawn(move || drop(sender.send(contain(work))))
@@ -78,7 +78,7 @@ pub fn aside<T: Send + 'static>(
         loop {
             match receiver.recv_timeout(INTERVAL) {
                 Ok(outcome) => return outcome,
-                Err(RecvTimeoutError::Timeout) => watch.step()?,
+                Err(RecvTimeoutError::Timeout) => interrupts.check()?,
                 Err(error) => return Err(PyRuntimeError::new_err(error.to_string()).into()),
             }
         }

@@ -1,15 +1,15 @@
 //! Bytes and packets through whole arrays of blocks, which are in step from the start.
 
 use std::collections::BTreeMap;
-use std::iter::{Peekable, zip};
-use std::slice;
+use std::io::{self, Read};
+use std::iter::zip;
 
 use numpy::{PyArray1, PyReadwriteArray1};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::PyDict;
-use relay_timing::packet::{DEFAULT_QUEUE, MAX_PACKET, Sender};
-use relay_timing::stream::{Decoder, Encoder, Event, Forwarder, Payload};
+use relay_timing::packet::{DEFAULT_QUEUE, Sender};
+use relay_timing::stream::{Decoder, Encoder, Event, Feed, Forwarder, DataKind};
 use relay_timing::{Error, ErrorKind, NodeId, Slot, Word};
 
 use crate::code::Code;
@@ -30,12 +30,12 @@ pub fn encode<'py>(
     mut data: &[u8],
     frame: Option<usize>,
 ) -> Result<Array<'py>> {
-    let slots = stepwise(py, |watch| {
+    let slots = stepwise(py, |interrupts| {
         let mut frame = frame.into_iter();
         let mut encoder = frame.try_fold(Encoder::new(&code.0), Encoder::with_frame)?;
         let (mut slots, mut word) = (Vec::new(), Word::silent(code.0.block()));
         loop {
-            watch.step()?;
+            interrupts.check()?;
             if encoder.needs_input() {
                 encoder.fill(&mut data)?;
             }
@@ -48,18 +48,25 @@ pub fn encode<'py>(
     Ok(PyArray1::from_vec(py, slots))
 }
 
-/// Packets that wait for room in a queue.
-struct Waiting<'a>(Peekable<slice::Iter<'a, PyBackedBytes>>);
+/// A node's bytes or packets, as far as it has not taken them.
+#[derive(Default)]
+struct Waiting<'a> {
+    bytes: &'a [u8],
+    packets: &'a [PyBackedBytes],
+}
 
-impl<'a> Waiting<'a> {
-    fn new(packets: &'a [PyBackedBytes]) -> Self {
-        Self(packets.iter().peekable())
+impl Feed for Waiting<'_> {
+    fn bytes(&mut self) -> impl Read {
+        &mut self.bytes
     }
 
-    /// The next one if it fits, or if it never will, so that the queue says why.
-    fn next(&mut self, room: Option<usize>) -> Option<&'a [u8]> {
-        let is_due = |len| Some(len) <= room || len > MAX_PACKET;
-        Some(self.0.next_if(|packet| is_due(packet.len()))?)
+    fn peek_packet(&mut self) -> io::Result<Option<&[u8]>> {
+        Ok(self.packets.first().map(|packet| &packet[..]))
+    }
+
+    fn pop_packet(&mut self, pushed: relay_timing::Result<()>) -> relay_timing::Result<()> {
+        self.packets.split_off_first();
+        pushed
     }
 }
 
@@ -70,16 +77,14 @@ pub fn encode_packets<'py>(
     packets: Vec<PyBackedBytes>,
     frame: Option<usize>,
 ) -> Result<Array<'py>> {
-    let slots = stepwise(py, |watch| {
+    let slots = stepwise(py, |interrupts| {
         let mut frame = frame.into_iter();
         let mut sender = frame.try_fold(Sender::new(&code.0), Sender::with_frame)?;
-        let mut waiting = Waiting::new(&packets);
+        let mut waiting = Waiting { bytes: &[], packets: &packets };
         let (mut slots, mut word) = (Vec::new(), Word::silent(code.0.block()));
         loop {
-            watch.step()?;
-            while let Some(packet) = waiting.next(sender.room()) {
-                sender.push(packet)?;
-            }
+            interrupts.check()?;
+            waiting.push_packets(|packet| sender.push(packet))?;
             if !sender.step_in_place(&mut word)? {
                 return Ok(slots);
             }
@@ -120,31 +125,24 @@ pub fn forward<'py>(
     let run = block * 65_536usize.div_ceil(block);
     let words = Slot::from_bytes_mut(words.as_slice_mut()?).chunks_mut(run);
     let heard = to_slots(&heard)?.chunks(run);
-    let (mut bytes, packets): (&[u8], &[_]) = match &own {
-        None => (&[], &[]),
-        Some(Own::Bytes(bytes)) => (bytes, &[]),
-        Some(Own::Packets(packets)) => (&[], packets),
-    };
-    let rest = stepwise(py, |watch| {
+    let mut waiting = Waiting::default();
+    match &own {
+        None => {}
+        Some(Own::Bytes(bytes)) => waiting.bytes = bytes,
+        Some(Own::Packets(packets)) => waiting.packets = packets,
+    }
+    let rest = stepwise(py, |interrupts| {
         let mut relay = Forwarder::new(&code.0, NodeId(node))?;
-        if !packets.is_empty() {
+        if !waiting.packets.is_empty() {
             relay = relay.with_own_packets(DEFAULT_QUEUE)?;
         } else if own.is_some() {
             // A relay without a share refuses this.
             relay.push_own(&[])?;
         }
         relay = frame.into_iter().try_fold(relay, Forwarder::with_frame)?;
-        let mut waiting = Waiting::new(packets);
         let mut supply = |relay: &mut Forwarder| {
-            if relay.needs_own() {
-                relay.fill_own(&mut bytes)?;
-            } else if !packets.is_empty() {
-                let queue = relay.own_packets()?;
-                while let Some(packet) = waiting.next(queue.room()) {
-                    queue.push(packet).map_err(Error::from)?;
-                }
-            }
-            watch.step()
+            relay.feed_own(&mut waiting)?;
+            interrupts.check()
         };
         for (heard, words) in zip(heard, words) {
             words.copy_from_slice(heard);
@@ -184,7 +182,7 @@ fn is_empty_list(decoder: &Decoder, blocks_without_message: usize) -> bool {
     let lag = code.lag().max(1);
     let beacons = code.protection().map_or(0, |_| lag);
     blocks_without_message <= 1 + lag * relays + beacons
-        && decoder.clone().expecting(Payload::Packets).is_intact()
+        && decoder.clone().expecting(DataKind::Packets).is_intact()
 }
 
 #[pyfunction]
@@ -195,7 +193,7 @@ pub fn decode<'py>(
     packets: Option<bool>,
 ) -> Result<Bound<'py, PyDict>> {
     let (py, heard) = (heard.py(), to_slots(&heard)?.chunks(code.0.block()));
-    let (decoder, mut streams) = stepwise(py, |watch| {
+    let (decoder, mut streams) = stepwise(py, |interrupts| {
         let mut decoder = Decoder::at(&code.0, NodeId(node))?.with_packets();
         let mut streams = BTreeMap::<NodeId, Stream>::new();
         let mut note = |event: Event<'_>| match event {
@@ -224,12 +222,12 @@ pub fn decode<'py>(
             if !decoder.sink().message().is_idle() {
                 first_message.get_or_insert(block);
             }
-            watch.step()?;
+            interrupts.check()?;
         }
         decoder = match packets {
-            Some(false) => decoder.expecting(Payload::Bytes),
+            Some(false) => decoder.expecting(DataKind::Bytes),
             None if !is_empty_list(&decoder, first_message.unwrap_or(blocks)) => decoder,
-            _ => decoder.expecting(Payload::Packets),
+            _ => decoder.expecting(DataKind::Packets),
         };
         decoder.unfinished().map(Event::Lost).for_each(note);
         Ok((decoder, streams))

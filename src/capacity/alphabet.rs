@@ -5,7 +5,7 @@
 use libm::log2;
 
 use super::Error;
-use crate::arith::is_prime;
+use crate::math::arith::is_prime;
 
 /// The binary entropy H(p) = −p·log p − (1−p)·log(1−p). H(1/3) = 0.9183.
 pub(super) fn entropy(p: f64) -> f64 {

@@ -3,12 +3,13 @@
 use alloc::vec::Vec;
 use core::iter;
 
+use relay_timing_core::NodeId;
+
 use super::alphabet::Alphabet;
 use super::conditions::many_sources;
 use super::error::{check_rate, check_relays};
 use super::search::largest;
 use super::{Conditions, Error, Hop, Link, chain};
-use crate::NodeId;
 
 /// Keeps rounding from deciding about a point on the boundary.
 pub(super) const SHRINK: f64 = 1.0 - 1e-12;

@@ -1,6 +1,6 @@
 //! Questions that have no answer.
 
-use crate::NodeId;
+use relay_timing_core::NodeId;
 
 /// Why a capacity or a region cannot be computed.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]

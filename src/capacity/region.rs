@@ -6,6 +6,8 @@
 use alloc::vec::Vec;
 use core::iter;
 
+use relay_timing_core::NodeId;
+
 use super::alphabet::entropy;
 use super::cascade::{capacity, fixed_schedule};
 use super::chain::forwards;
@@ -13,7 +15,6 @@ use super::conditions::TwoSources;
 use super::error::check_rate;
 use super::search::{largest, summit};
 use super::{Cascade, Conditions, Error, Hop};
-use crate::NodeId;
 
 /// Which region to compute. The first four are nested, the largest first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

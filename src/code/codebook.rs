@@ -7,11 +7,11 @@ use core::fmt;
 use num_bigint::BigUint;
 use relay_timing_core::Slot;
 
-use crate::arith::to_biguint;
-use crate::book::{Book, Load, RelayBook, Scratch};
+use crate::code::codec::{Payload, RelayCodec, Scratch, WordCodec};
 use crate::codebook::{Codebook, check_message};
-use crate::cpu;
 use crate::error::{Error, Result, Short};
+use crate::math::arith::to_biguint;
+use crate::math::cpu;
 use crate::numbering::{Digits, Order, Ranker, Shape};
 use crate::word::{Alphabet, Pattern, Word, mask};
 
@@ -23,7 +23,7 @@ use crate::word::{Alphabet, Pattern, Word, mask};
 /// A protected code whitens each message before it looks up its word here.
 #[derive(Clone)]
 pub struct NodeCodebook {
-    book: Arc<dyn Book>,
+    codec: Arc<dyn WordCodec>,
     slots: usize,
     has_weight: bool,
     size: BigUint,
@@ -31,10 +31,10 @@ pub struct NodeCodebook {
 }
 
 impl NodeCodebook {
-    pub(super) fn new(book: Arc<dyn Book>, slots: usize, has_weight: bool) -> Self {
-        let (size, extras) = (book.words(), book.extras());
+    pub(super) fn new(codec: Arc<dyn WordCodec>, slots: usize, has_weight: bool) -> Self {
+        let (size, extras) = (codec.words(), codec.extras());
         Self {
-            book,
+            codec,
             slots,
             has_weight,
             size,
@@ -62,7 +62,7 @@ impl NodeCodebook {
         )?);
         let symbols = Arc::new(Digits::new(alphabet.q(), 1, weight));
         Ok(Self::new(
-            Arc::new(RelayBook::new(alphabet, order, ranker, symbols, weight)),
+            Arc::new(RelayCodec::new(alphabet, order, ranker, symbols, weight)),
             slots,
             true,
         ))
@@ -77,7 +77,7 @@ impl NodeCodebook {
     /// The weight of its successor's patterns.
     #[must_use]
     pub fn successor_weight(&self) -> usize {
-        self.slots - self.book.slots()
+        self.slots - self.codec.slots()
     }
 
     fn prepare(&self, successor: &Pattern) -> Result<(Pattern, Scratch)> {
@@ -97,16 +97,15 @@ impl Codebook for NodeCodebook {
         let (listening, mut scratch) = self.prepare(successor)?;
         let [mut message, mut extra] =
             [message / &self.extras, message % &self.extras].map(|number| number.to_u64_digits());
-        let load = Load {
+        let payload = Payload {
             message: &mut message,
             extra: &mut extra,
         };
         let (mut pattern, mut sending) =
             (Scratch::pattern(self.slots), listening.as_limbs().to_vec());
-        self.book.spell(&load, &sending, &mut pattern, &mut scratch);
-        if let Some(error) = scratch.failure {
-            return Err(*error);
-        }
+        self.codec
+            .encode(&payload, &sending, &mut pattern, &mut scratch)
+            .map_err(|error| *error)?;
         if self.has_weight {
             cpu::deposit(&pattern, &mut sending);
         }
@@ -120,14 +119,14 @@ impl Codebook for NodeCodebook {
         let (listening, mut scratch) = self.prepare(successor)?;
         let [mut message, mut extra] =
             [0; 2].map(|_| vec![0; mask::limbs(self.size.bits() as usize)]);
-        let mut load = Load {
+        let mut payload = Payload {
             message: &mut message,
             extra: &mut extra,
         };
-        match self.book.read(
+        match self.codec.decode(
             Slot::as_bytes(word),
             listening.as_limbs(),
-            &mut load,
+            &mut payload,
             &mut scratch,
         )? {
             true => Ok(to_biguint(&message) * &self.extras + to_biguint(&extra)),

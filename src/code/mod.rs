@@ -1,14 +1,20 @@
-//! A code as users hold it: how they ask for one, store it, and look into it.
+//! A code as users hold it, and the steps that build it.
+//!
+//! A [`builder`] turns requests into a [`spec`]. The spec's [`scheme`] completes it with the [`planner`]
+//! and with [`parity`], and gives each node a [`codec`] for its words. The result is a
+//! [`construction`], which a [`Code`] shares between its nodes.
 
 mod builder;
 mod codebook;
+pub(crate) mod codec;
+pub(crate) mod construction;
 #[cfg(feature = "serde")]
-mod description;
-#[cfg(feature = "toml")]
 mod file;
-#[cfg(feature = "serde")]
-mod record;
+mod parity;
+pub(crate) mod planner;
 mod rust;
+pub(crate) mod scheme;
+pub(crate) mod spec;
 
 use alloc::sync::Arc;
 use alloc::vec;
@@ -22,11 +28,11 @@ pub use builder::CodeBuilder;
 pub use codebook::NodeCodebook;
 
 use crate::capacity::Chain;
-use crate::construction::Construction;
+use crate::code::construction::Construction;
+use crate::code::scheme::rules;
+use crate::code::spec::{Protection, RelaySegment, Scheme, SecondSegment};
 use crate::error::{Error, Result, refuse};
 use crate::numbering::Order;
-use crate::scheme::rules;
-use crate::spec::{Protection, RelaySegment, Scheme, SecondSegment};
 use crate::word::Alphabet;
 
 /// A code for one cascade: all that its nodes must agree on, and the tables that they share.
@@ -211,7 +217,7 @@ impl Code {
     /// 1, which says nothing, unless the code was built with [`CodeBuilder::spare`].
     #[must_use]
     pub fn spare_messages(&self) -> BigUint {
-        self.0.draft().segments[0].legs[0].book.extras()
+        self.0.draft().segments[0].legs[0].codec.extras()
     }
 
     /// About the bytes that a node needs for its buffers and its history. The tables come on top,
@@ -238,7 +244,7 @@ impl Code {
         Error::check_node(node, "node with a codebook", 0, legs.len() - 1)?;
         let leg = &legs[node.0];
         Ok(NodeCodebook::new(
-            Arc::clone(&leg.book),
+            Arc::clone(&leg.codec),
             leg.slots,
             leg.weight > 0,
         ))

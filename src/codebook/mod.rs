@@ -1,5 +1,6 @@
 //! A node's words, one question at a time, and the check that any codebook is injective.
 
+mod sample;
 mod table;
 
 use alloc::boxed::Box;
@@ -11,6 +12,7 @@ use core::fmt;
 use core::ops::Deref;
 use core::panic::AssertUnwindSafe;
 
+use itertools::Itertools;
 use num_bigint::BigUint;
 use num_traits::ToPrimitive;
 use relay_timing_core::Slot;
@@ -18,7 +20,8 @@ use relay_timing_core::Slot;
 pub use table::Table;
 
 use crate::error::{Error, Result, Short};
-use crate::limits::MAX_LISTED_SLOTS;
+use crate::limits::{MAX_BLOCK, MAX_LISTED_SLOTS};
+use crate::math::arith::binomial;
 use crate::word::{Pattern, Word};
 
 /// The rule that a silent word breaks.
@@ -37,7 +40,10 @@ const SILENT: &str = "is silent, which means an idle block";
 /// let successor = Pattern::from_slots(4, [1, 3])?;
 /// let words: Vec<String> = codebook.list(&successor)?.iter().map(|w| w.to_string()).collect();
 /// assert_eq!(words, ["0NNN", "1NNN", "NN0N", "NN1N"]);
-/// codebook.check(&successor)?;
+///
+/// // Relay 2 sends in 2 of the 4 slots.
+/// codebook.check_all_patterns(4, 2)?;
+/// codebook.fuzz(4, 2, b"what a fuzzer made up")?;
 /// # Ok::<(), relay_timing::Error>(())
 /// ```
 pub trait Codebook {
@@ -63,7 +69,7 @@ pub trait Codebook {
     /// # Errors
     /// [`Error::TooLarge`] above [`MAX_LISTED_SLOTS`], and those of [`word`](Self::word).
     fn list(&self, successor: &Pattern) -> Result<Vec<Word>> {
-        let messages = 0..listable(&self.size(), successor)?;
+        let messages = 0..listable(&self.size(), successor.len())?;
         messages
             .map(|message| self.word(&message.into(), successor))
             .collect()
@@ -74,13 +80,52 @@ pub trait Codebook {
     /// # Errors
     /// [`Error::TooLarge`] above [`MAX_LISTED_SLOTS`], or the first fault that it finds.
     fn check(&self, successor: &Pattern) -> Result<()> {
-        let mut messages = 0..listable(&self.size(), successor)?;
+        let mut messages = 0..listable(&self.size(), successor.len())?;
         messages.try_for_each(|message| self.check_message(&message.into(), successor))
     }
 
+    /// Runs [`check`](Self::check) under every pattern of a successor that sends in `weight` of `slots`
+    /// slots.
+    ///
+    /// # Errors
+    /// [`Error::UnderPattern`] with the first fault that it finds, [`Error::Parameter`] for a weight
+    /// above `slots`, and [`Error::TooLarge`] above [`MAX_LISTED_SLOTS`] under all patterns together.
+    fn check_all_patterns(&self, slots: usize, weight: usize) -> Result<()> {
+        check_shape(slots, weight)?;
+        listable(
+            &(self.size().max(1u8.into()) * binomial(slots, weight)),
+            slots,
+        )?;
+        (0..slots).combinations(weight).try_for_each(|sending| {
+            let successor = Pattern::from_slots(slots, sending)?;
+            self.check(&successor)
+                .map_err(|cause| cause.under(&successor))
+        })
+    }
+
+    /// The body of a fuzz target, for a codebook of any size. It turns any bytes into a message and a
+    /// pattern of a successor that sends in `weight` of `slots` slots, and runs
+    /// [`check_message`](Self::check_message) on those.
+    ///
+    /// ```ignore
+    /// libfuzzer_sys::fuzz_target!(|bytes: &[u8]| MyCodebook.fuzz(64, 18, bytes).unwrap());
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::UnderPattern`] with the fault that it finds, and [`Error::Parameter`] for a weight above
+    /// `slots`.
+    fn fuzz(&self, slots: usize, weight: usize, bytes: &[u8]) -> Result<()> {
+        check_shape(slots, weight)?;
+        let (for_message, for_pattern) = bytes.split_at(bytes.len().div_ceil(2));
+        let message = sample::message(for_message, &self.size().max(1u8.into()));
+        let successor = sample::pattern(for_pattern, slots, weight)?;
+        self.check_message(&message, &successor)
+            .map_err(|cause| cause.under(&successor))
+    }
+
     /// Checks that a message's word fills the block, is not silent, avoids the successor's slots
-    /// and decodes to that message. If that holds for all messages, no two share a word; a fuzzer
-    /// can try it on a codebook of any size. The alphabet and the weight are yours to check.
+    /// and decodes to that message. If that holds for all messages, no two share a word. The
+    /// alphabet and the weight are yours to check.
     ///
     /// # Errors
     /// [`Error::SharedWord`] with two messages that collide, [`Error::BrokenRule`] with the word and
@@ -125,8 +170,13 @@ pub(crate) fn broken_rule(word: &Word, successor: &Pattern) -> Option<String> {
     rule.or_else(|| word.is_silent().then(|| SILENT.into()))
 }
 
-fn listable(size: &BigUint, successor: &Pattern) -> Result<usize> {
-    let fits = |size: &usize| *size <= MAX_LISTED_SLOTS / successor.len().max(1);
+fn check_shape(slots: usize, weight: usize) -> Result<()> {
+    Error::check("the number of slots", slots, 1, MAX_BLOCK)?;
+    Error::check("the successor's weight", weight, 0, slots)
+}
+
+fn listable(size: &BigUint, slots: usize) -> Result<usize> {
+    let fits = |size: &usize| *size <= MAX_LISTED_SLOTS / slots.max(1);
     size.to_usize().filter(fits).ok_or(Error::TooLarge {
         what: "the codebook",
         limit: MAX_LISTED_SLOTS,
@@ -143,6 +193,11 @@ pub(crate) fn check_message(message: &BigUint, count: &BigUint) -> Result<()> {
 }
 
 impl Error {
+    fn under(self, successor: &Pattern) -> Self {
+        let (successor, cause) = (successor.to_string(), Box::new(self));
+        Self::UnderPattern { successor, cause }
+    }
+
     pub(crate) fn broken_rule(message: &BigUint, word: &Word, rule: impl Into<String>) -> Self {
         Self::BrokenRule {
             message: message.clone(),

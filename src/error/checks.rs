@@ -5,7 +5,7 @@ use alloc::string::ToString;
 use relay_timing_core::NodeId;
 
 use super::{Error, Result};
-use crate::arith::{compare, to_biguint};
+use crate::math::arith::{compare, to_biguint};
 
 /// Refuses options that do not go together.
 pub(crate) fn refuse<T>(reason: impl ToString) -> Result<T> {

@@ -2,7 +2,7 @@
 
 use core::fmt;
 
-use crate::NodeId;
+use relay_timing_core::NodeId;
 
 /// A run of bytes that a stream lost. It prints as `lost bytes 100..200`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

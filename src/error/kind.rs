@@ -42,6 +42,7 @@ impl Error {
             | Self::OutOfSeeds { .. }
             | Self::BeyondRepair { .. }
             | Self::Late
+            | Self::Fault(_)
             | Self::Codebook { .. } => ErrorKind::Fault,
             Self::Syntax(_)
             | Self::TooLarge { .. }
@@ -50,7 +51,32 @@ impl Error {
             | Self::Block { .. }
             | Self::CutBlock { .. } => ErrorKind::Input,
             Self::Lost(_) | Self::OutOfPlace { .. } | Self::Trailing { .. } => ErrorKind::Loss,
-            _ => ErrorKind::Misuse,
+            Self::Parameter { .. }
+            | Self::Probability { .. }
+            | Self::TooNoisy { .. }
+            | Self::Unreachable { .. }
+            | Self::BlockTooShort { .. }
+            | Self::WeightDoesNotFit { .. }
+            | Self::WeightCount { .. }
+            | Self::MessageCount { .. }
+            | Self::ShareTooLarge { .. }
+            | Self::NoSuchNode { .. }
+            | Self::NoShare { .. }
+            | Self::OfferPending { .. }
+            | Self::IndexOutOfRange { .. }
+            | Self::MessageOutOfRange { .. }
+            | Self::BufferTooShort { .. }
+            | Self::WrongLength { .. }
+            | Self::SlotOutOfRange { .. }
+            | Self::SharedWord { .. }
+            | Self::BrokenRule { .. }
+            | Self::UnderPattern { .. }
+            | Self::Memory { .. }
+            | Self::Unsupported(_)
+            | Self::Idle
+            | Self::Misuse(_)
+            | Self::NotATree(_)
+            | Self::Finished => ErrorKind::Misuse,
         }
     }
 }
@@ -93,7 +119,8 @@ impl From<Fault> for Error {
             },
             Fault::Late => Self::Late,
             Fault::ForeignBlock => Self::Unsupported(fault.to_string()),
-            _ => Self::NotInCodebook,
+            Fault::NotInCodebook => Self::NotInCodebook,
+            fault => Self::Fault(fault),
         }
     }
 }

@@ -9,13 +9,13 @@ use alloc::boxed::Box;
 use alloc::string::String;
 
 use num_bigint::BigUint;
+use relay_timing_core::{Fault, Misuse, NodeId};
 
 pub(crate) use checks::refuse;
 pub use gap::Gap;
 pub use kind::ErrorKind;
 pub(crate) use wording::Short;
 
-use crate::NodeId;
 use wording::{Budget, Choice};
 
 /// The result of a call into this crate.
@@ -254,7 +254,10 @@ pub enum Error {
     },
     /// A call that the core refuses and that has no variant here, such as a packet for a full queue.
     #[error(transparent)]
-    Misuse(crate::Misuse),
+    Misuse(Misuse),
+    /// A fault that the core reports and that has no variant here.
+    #[error(transparent)]
+    Fault(Fault),
 
     /// Two messages of a codebook have the same word.
     #[error("messages {} and {} share the word {word}", Short(.first), Short(.second))]
@@ -277,6 +280,15 @@ pub enum Error {
         word: String,
         /// What is wrong with it, in words.
         rule: String,
+    },
+    /// Another error of a codebook, under one pattern of its successor.
+    #[error("while the successor sends in {successor}: {cause}")]
+    #[non_exhaustive]
+    UnderPattern {
+        /// The pattern, as 0 and 1 with slot 0 first.
+        successor: String,
+        /// What is wrong under it.
+        cause: Box<Error>,
     },
     /// Text that is not a word, a number or a name.
     #[error("{0}")]

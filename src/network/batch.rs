@@ -2,34 +2,44 @@
 //! the way out. The nodes touch nothing else, so any thread can run them.
 
 use std::collections::VecDeque;
+use std::io::{self, Read};
 use std::sync::Arc;
 use std::vec::Vec;
 
-use crate::{Gap, Slot};
+use relay_timing_core::Slot;
+
+use crate::error::{Gap, Result};
+use crate::stream::Feed;
 
 pub(super) type Bytes = Arc<Vec<u8>>;
 
 /// The payload of a frame, or a packet.
-pub(super) struct Parcel {
+pub(super) struct Chunk {
     pub(super) bytes: Bytes,
     /// The slot in which it arrives at its source.
     pub(super) due: u64,
 }
 
-/// The parcels that wait at a source. It always has more than a batch can send, until they end.
+impl AsRef<[u8]> for Chunk {
+    fn as_ref(&self) -> &[u8] {
+        &self.bytes
+    }
+}
+
+/// The chunks that wait at a source. It always has more than a batch can send, until they end.
 #[derive(Default)]
-pub(super) struct Inbox {
-    pub(super) parcels: VecDeque<Parcel>,
+pub(super) struct InputQueue {
+    pub(super) chunks: VecDeque<Chunk>,
     pub(super) has_ended: bool,
 }
 
-impl Inbox {
+impl InputQueue {
     pub(super) fn is_exhausted(&self) -> bool {
-        self.has_ended && self.parcels.is_empty()
+        self.has_ended && self.chunks.is_empty()
     }
 
     pub(super) fn append(&mut self, more: &mut Self) {
-        self.parcels.append(&mut more.parcels);
+        self.chunks.append(&mut more.chunks);
         self.has_ended |= more.has_ended;
     }
 }
@@ -38,9 +48,9 @@ impl Inbox {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct ReceptionId(pub(super) usize);
 
-/// Something that a node has to tell the ledger.
+/// Something that a node has to tell the accounting.
 pub(super) enum Note {
-    /// The node at this place in the network has taken its next parcel.
+    /// The node at this place in the network has taken its next chunk.
     Taken {
         place: usize,
     },
@@ -65,14 +75,14 @@ pub(super) enum Note {
 
 /// One node's part of a batch.
 #[derive(Default)]
-pub(super) struct Track {
-    pub(super) inbox: Inbox,
+pub(super) struct NodeBatch {
+    pub(super) input_queue: InputQueue,
     /// Its words, and for each whether it is still part of the node's output.
     pub(super) words: Vec<Slot>,
     pub(super) is_active: Vec<bool>,
 }
 
-impl Track {
+impl NodeBatch {
     /// The word of the batch's block `index`.
     pub(super) fn word(&self, index: usize, block: usize) -> &[Slot] {
         &self.words[index * block..][..block]
@@ -84,41 +94,30 @@ impl Track {
 pub(super) struct Batch {
     pub(super) first: u64,
     pub(super) blocks: usize,
-    pub(super) tracks: Vec<Track>,
+    pub(super) nodes: Vec<NodeBatch>,
     /// With their blocks, node after node.
     pub(super) notes: Vec<(u64, Note)>,
 }
 
 /// What a node has at hand during one block.
-pub(super) struct Desk<'a> {
+pub(super) struct StepContext<'a> {
     pub(super) place: usize,
     pub(super) block: u64,
     /// The time at which the block began, and its slots that have passed.
     pub(super) start: u64,
     pub(super) slot: usize,
-    pub(super) inbox: &'a mut Inbox,
+    pub(super) input_queue: &'a mut InputQueue,
     pub(super) notes: &'a mut Vec<(u64, Note)>,
 }
 
-impl Desk<'_> {
+impl StepContext<'_> {
     pub(super) fn note(&mut self, note: Note) {
         self.notes.push((self.block, note));
     }
 
-    /// The next parcel, if it has arrived and `fits`.
-    pub(super) fn take_if(&mut self, fits: impl FnOnce(usize) -> bool) -> Option<Bytes> {
-        let next = self.inbox.parcels.front()?;
-        if next.due > self.start + self.slot as u64 || !fits(next.bytes.len()) {
-            return None;
-        }
+    fn take_chunk(&mut self) -> Option<Chunk> {
         self.note(Note::Taken { place: self.place });
-        self.inbox.parcels.pop_front().map(|parcel| parcel.bytes)
-    }
-
-    /// The payload of the next frame; a short one is the last.
-    pub(super) fn take_frame(&mut self) -> Bytes {
-        self.take_if(|_| true)
-            .expect("the ledger reads ahead of every batch")
+        self.input_queue.chunks.pop_front()
     }
 
     /// A copy of a frame's payload. The many receivers of a tree share one.
@@ -127,5 +126,26 @@ impl Desk<'_> {
             Some((_, Note::Frame { bytes, .. })) if **bytes == payload => Arc::clone(bytes),
             _ => Arc::new(payload.to_vec()),
         }
+    }
+}
+
+impl Feed for StepContext<'_> {
+    /// The payload of the next frame. A short one is the last.
+    fn bytes(&mut self) -> impl Read {
+        let chunk = self.take_chunk();
+        io::Cursor::new(chunk.expect("the input is read ahead of every batch"))
+    }
+
+    fn peek_packet(&mut self) -> io::Result<Option<&[u8]>> {
+        let (next, now) = (
+            self.input_queue.chunks.front(),
+            self.start + self.slot as u64,
+        );
+        Ok(next.filter(|next| next.due <= now).map(Chunk::as_ref))
+    }
+
+    fn pop_packet(&mut self, pushed: Result<()>) -> Result<()> {
+        self.take_chunk();
+        pushed
     }
 }

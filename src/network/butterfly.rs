@@ -5,14 +5,17 @@ use core::ops::Range;
 use std::vec;
 use std::vec::Vec;
 
+use relay_timing_core::NodeId;
+
 use super::report::Limits;
 use super::{Job, Network, Node};
 use crate::capacity::Chain;
+use crate::code::planner::least;
+use crate::code::{Code, CodeBuilder};
 use crate::error::{Error, Result};
 use crate::limits::MAX_BLOCK;
-use crate::planner::least;
-use crate::stream::frame::Channel;
-use crate::{Alphabet, Code, NodeId};
+use crate::stream::frame::StreamFormat;
+use crate::word::Alphabet;
 
 const SOURCES: [NodeId; 2] = [NodeId(1), NodeId(2)];
 
@@ -34,7 +37,7 @@ fn check_block(block: usize, shortest: usize) -> Result<()> {
     )
 }
 
-fn segment_code(alphabet: Alphabet, slots: usize, relays: usize) -> crate::CodeBuilder {
+fn segment_code(alphabet: Alphabet, slots: usize, relays: usize) -> CodeBuilder {
     Code::builder().q(alphabet.q()).block(slots).relays(relays)
 }
 
@@ -171,7 +174,7 @@ type Jobs = Vec<(Range<usize>, Job)>;
 
 /// The blocks that a source needs for `bytes` bytes in default frames.
 fn blocks_for(code: &Code, bytes: u64) -> u128 {
-    let channel = Channel::of_source(code);
+    let channel = StreamFormat::of_source(code);
     let payload = channel.default_payload() as u64;
     let frame = |len: u64| (channel.blocks(len as usize) + IDLE_BLOCKS) as u128;
     u128::from(bytes / payload) * frame(payload) + frame(bytes % payload)

@@ -5,10 +5,11 @@
 
 use std::vec::Vec;
 
-use super::batch::Desk;
+use relay_timing_core::{Port, Slot, Turn};
+
+use super::batch::StepContext;
 use super::random::Runs;
 use crate::error::Result;
-use crate::{Port, Slot, Turn};
 
 #[derive(Clone, Debug)]
 pub(super) struct Clock {
@@ -38,22 +39,22 @@ impl Clock {
         &mut self,
         port: &mut Port<Vec<u64>>,
         slots: &mut [Slot],
-        desk: &mut Desk<'_>,
-        mut step: impl FnMut(Turn<'_>, &mut Desk<'_>) -> Result<()>,
+        context: &mut StepContext<'_>,
+        mut step: impl FnMut(Turn<'_>, &mut StepContext<'_>) -> Result<()>,
     ) -> Result<()> {
-        desk.slot = self.waiting.min(slots.len() as u64) as usize;
-        self.waiting -= desk.slot as u64;
-        slots[..desk.slot].fill(Slot::SILENT);
+        context.slot = self.waiting.min(slots.len() as u64) as usize;
+        self.waiting -= context.slot as u64;
+        slots[..context.slot].fill(Slot::SILENT);
         while self.waiting == 0 {
             if let Some(mut block) = port.take() {
-                step((&mut block).into(), desk)?;
+                step((&mut block).into(), context)?;
                 port.give(block)?;
             }
-            let rest = &mut slots[desk.slot..];
+            let rest = &mut slots[context.slot..];
             if rest.is_empty() {
                 break;
             }
-            desk.slot += match self.steady.min(rest.len() as u64) as usize {
+            context.slot += match self.steady.min(rest.len() as u64) as usize {
                 0 => self.slip(port, &mut rest[0]),
                 len => {
                     let done = port.exchange(&mut rest[..len]);

@@ -4,17 +4,19 @@ use core::ops::Range;
 use std::boxed::Box;
 use std::vec::Vec;
 
-use super::batch::{Batch, Desk, Inbox, Note, Track};
+use relay_timing_core::Slot;
+
+use super::batch::{Batch, InputQueue, NodeBatch, Note, StepContext};
+use super::driver::Driver;
 use super::noise::Noise;
-use super::roles::Role;
 use super::{Link, LinkReport, Report};
 use crate::error::Result;
-use crate::{Slot, Word, channel};
+use crate::word::{Word, channel};
 
 pub(super) type Disturbance<'a> = dyn FnMut(Link, u64, &mut [Slot]) + 'a;
 
 /// A link into a node.
-pub(super) struct Inlet {
+pub(super) struct IncomingLink {
     pub(super) link: Link,
     /// The place of its sender in the network.
     pub(super) parent: usize,
@@ -23,23 +25,23 @@ pub(super) struct Inlet {
 
 pub(super) struct Runner {
     pub(super) place: usize,
-    pub(super) inlets: Vec<Inlet>,
-    pub(super) roles: Vec<(Range<usize>, Box<dyn Role>)>,
-    pub(super) inbox: Inbox,
+    pub(super) incoming: Vec<IncomingLink>,
+    pub(super) drivers: Vec<(Range<usize>, Box<dyn Driver>)>,
+    pub(super) input_queue: InputQueue,
     /// Whether noise in a slot in which the node sends counts as a collision.
     pub(super) counts_noise: bool,
     pub(super) collisions: u64,
 }
 
 /// What reaches one node.
-pub(super) struct Air<'a, 'b> {
+pub(super) struct Medium<'a, 'b> {
     disturbance: Option<&'a mut Disturbance<'b>>,
     arriving: Word,
     other: Word,
     heard: Word,
 }
 
-impl<'a, 'b> Air<'a, 'b> {
+impl<'a, 'b> Medium<'a, 'b> {
     pub(super) fn new(block: usize, disturbance: Option<&'a mut Disturbance<'b>>) -> Self {
         let [arriving, other, heard] = [block; 3].map(Word::silent);
         Self {
@@ -53,10 +55,16 @@ impl<'a, 'b> Air<'a, 'b> {
     /// Brings the words of a node's active parents to it, for the batch's block `index`. Two
     /// transmissions in one slot erase it, which sounds like silence; no network gives a node more
     /// than two parents. Returns whether any parent is active.
-    fn carry(&mut self, earlier: &[Track], index: usize, block: u64, node: &mut Runner) -> bool {
+    fn carry(
+        &mut self,
+        earlier: &[NodeBatch],
+        index: usize,
+        block: u64,
+        node: &mut Runner,
+    ) -> bool {
         let mut has_input = false;
-        for inlet in &mut node.inlets {
-            let parent = &earlier[inlet.parent];
+        for link in &mut node.incoming {
+            let parent = &earlier[link.parent];
             if !parent.is_active[index] {
                 continue;
             }
@@ -66,11 +74,11 @@ impl<'a, 'b> Air<'a, 'b> {
                 &mut self.arriving
             };
             slots.copy_from_slice(parent.word(index, self.heard.len()));
-            if let Some(noise) = &mut inlet.noise {
+            if let Some(noise) = &mut link.noise {
                 noise.apply(slots);
             }
             if let Some(disturb) = &mut self.disturbance {
-                disturb(inlet.link, block, slots);
+                disturb(link.link, block, slots);
             }
             if has_input {
                 for (slot, &other) in self.arriving.iter_mut().zip(&*self.other) {
@@ -91,45 +99,45 @@ impl<'a, 'b> Air<'a, 'b> {
 
 impl Runner {
     /// Runs all blocks of a batch that the earlier nodes have been through.
-    pub(super) fn run(&mut self, batch: &mut Batch, air: &mut Air<'_, '_>) -> Result<()> {
-        let len = air.heard.len();
-        let (earlier, later) = batch.tracks.split_at_mut(self.place);
-        let Track {
-            inbox,
+    pub(super) fn run(&mut self, batch: &mut Batch, medium: &mut Medium<'_, '_>) -> Result<()> {
+        let len = medium.heard.len();
+        let (earlier, later) = batch.nodes.split_at_mut(self.place);
+        let NodeBatch {
+            input_queue,
             words,
             is_active,
         } = &mut later[0];
-        self.inbox.append(inbox);
+        self.input_queue.append(input_queue);
         words.resize(batch.blocks * len, Slot::SILENT);
         is_active.clear();
         for ((index, word), block) in words.chunks_mut(len).enumerate().zip(batch.first..) {
-            let has_input = air.carry(earlier, index, block, self);
-            let desk = &mut Desk {
+            let has_input = medium.carry(earlier, index, block, self);
+            let context = &mut StepContext {
                 place: self.place,
                 block,
                 start: block * len as u64,
                 slot: 0,
-                inbox: &mut self.inbox,
+                input_queue: &mut self.input_queue,
                 notes: &mut batch.notes,
             };
             word.fill(Slot::SILENT);
             let mut sends = false;
-            for (slots, role) in &mut self.roles {
-                let arriving = has_input.then(|| &air.arriving[slots.clone()]);
-                sends |= role.speak(arriving, &mut word[slots.clone()], desk)?;
+            for (slots, driver) in &mut self.drivers {
+                let arriving = has_input.then(|| &medium.arriving[slots.clone()]);
+                sends |= driver.send(arriving, &mut word[slots.clone()], context)?;
             }
             is_active.push(sends);
             if has_input {
-                let mut collisions = channel(&air.arriving, word, &mut air.heard)?;
+                let mut collisions = channel(&medium.arriving, word, &mut medium.heard)?;
                 if collisions > 0 && !self.counts_noise {
-                    let sent = earlier[self.inlets[0].parent].word(index, len);
-                    collisions = channel(sent, word, &mut air.other)?;
+                    let sent = earlier[self.incoming[0].parent].word(index, len);
+                    collisions = channel(sent, word, &mut medium.other)?;
                 }
                 self.collisions += collisions as u64;
             }
-            for (slots, role) in &mut self.roles {
-                let heard = has_input.then(|| &air.heard[slots.clone()]);
-                role.hear(heard, &word[slots.clone()], desk)?;
+            for (slots, driver) in &mut self.drivers {
+                let heard = has_input.then(|| &medium.heard[slots.clone()]);
+                driver.hear(heard, &word[slots.clone()], context)?;
             }
         }
         Ok(())
@@ -138,27 +146,27 @@ impl Runner {
     /// Adds its counts to the report, and gives its last notes.
     pub(super) fn finish(mut self, report: &mut Report) -> impl Iterator<Item = Note> + use<> {
         let mut notes = Vec::new();
-        let desk = &mut Desk {
+        let context = &mut StepContext {
             place: self.place,
             block: report.blocks,
             start: 0,
             slot: 0,
-            inbox: &mut self.inbox,
+            input_queue: &mut self.input_queue,
             notes: &mut notes,
         };
-        self.roles
+        self.drivers
             .iter_mut()
-            .for_each(|(_, role)| role.finish(desk));
+            .for_each(|(_, driver)| driver.finish(context));
         report.collisions += self.collisions;
-        // The roles of a node share its clock and its link.
-        let (_, role) = &self.roles[0];
-        report.slips += role.slips();
-        if let ([inlet], Some(watch)) = (&self.inlets[..], role.watch()) {
+        // The drivers of a node share its clock and its link.
+        let (_, driver) = &self.drivers[0];
+        report.slips += driver.slips();
+        if let ([link], Some(counts)) = (&self.incoming[..], driver.counts()) {
             report.links.push(LinkReport {
-                link: inlet.link,
-                blocks: watch.blocks,
-                blocks_lost: watch.blocks_lost,
-                corrected: watch.corrected,
+                link: link.link,
+                blocks: counts.blocks,
+                blocks_lost: counts.blocks_lost,
+                corrected: counts.corrected,
             });
         }
         notes.into_iter().map(|(_, note)| note)

@@ -1,6 +1,8 @@
 //! What a simulation tells its observer.
 
-use crate::{Gap, NodeId, Slot};
+use relay_timing_core::{NodeId, Slot};
+
+use crate::error::Gap;
 
 /// The way from one node to one that hears it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -16,25 +16,25 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod accounting;
 mod batch;
 mod butterfly;
 mod clock;
 mod clocked;
 mod delays;
-mod ends;
+mod driver;
 mod engine;
 mod event;
-mod ledger;
+mod input;
+mod nodes;
 mod noise;
 mod options;
 mod pipeline;
 mod point;
 mod random;
 mod report;
-mod roles;
 mod setup;
 mod simulation;
-mod supply;
 mod sweep;
 mod tree;
 mod xor;
@@ -43,6 +43,8 @@ use core::ops::Range;
 use std::io;
 use std::vec;
 use std::vec::Vec;
+
+use relay_timing_core::NodeId;
 
 pub use delays::Delay;
 pub use event::{Event, Link};
@@ -54,7 +56,9 @@ pub use sweep::Sweep;
 pub use tree::Tree;
 
 use crate::capacity::Chain;
-use crate::{Alphabet, Code, NodeId};
+use crate::code::Code;
+use crate::error::{Error, Result};
+use crate::word::Alphabet;
 use report::Limits;
 
 /// Sends bytes from the source through every relay of a code, on clean links, and gives what the sink
@@ -67,8 +71,8 @@ use report::Limits;
 /// ```
 ///
 /// # Errors
-/// Those of [`Simulation::run`], and [`Error::Lost`](crate::Error::Lost) if any byte does not arrive.
-pub fn round_trip(code: &Code, bytes: &[u8]) -> crate::Result<Vec<u8>> {
+/// Those of [`Simulation::run`], and [`Error::Lost`] if any byte does not arrive.
+pub fn round_trip(code: &Code, bytes: &[u8]) -> Result<Vec<u8>> {
     let (network, mut received) = (Network::cascade(code), Vec::with_capacity(bytes.len()));
     Simulation::new(&network)
         .input(NodeId::SOURCE, bytes)
@@ -79,15 +83,16 @@ pub fn round_trip(code: &Code, bytes: &[u8]) -> crate::Result<Vec<u8>> {
                 bytes,
                 ..
             } => io::Write::write_all(&mut received, bytes),
-            Event::Lost { gap, .. } => Err(crate::Error::Lost(gap).into()),
+            Event::Lost { gap, .. } => Err(Error::Lost(gap).into()),
             _ => Ok(()),
         })
-        .map_err(|error| {
-            error
-                .downcast::<crate::Error>()
-                .expect("slices and vectors do not fail")
-        })?;
+        .map_err(in_memory)?;
     Ok(received)
+}
+
+/// The error inside that of a call whose input and output are in memory.
+fn in_memory(error: io::Error) -> Error {
+    error.downcast().expect("slices and vectors do not fail")
 }
 
 /// What a node does in some of the slots of a block.

@@ -1,7 +1,9 @@
 //! Random faults on a link, the same for one seed on every machine.
 
+use relay_timing_core::Slot;
+
 use super::random::Runs;
-use crate::{Alphabet, Slot};
+use crate::word::Alphabet;
 
 /// Changes each slot, with one probability, to one of the other letters.
 #[derive(Clone, Debug)]

@@ -3,9 +3,10 @@
 use std::vec::Vec;
 use std::{format, vec};
 
+use crate::code::Code;
+use crate::code::scheme::rules;
 use crate::error::{Error, Result, refuse};
 use crate::stream::frame;
-use crate::{Code, Scheme};
 
 /// How often the links change a slot.
 #[derive(Clone, Debug, Default)]
@@ -101,7 +102,7 @@ impl Options {
     /// can say.
     pub(super) fn counts_noise(&self, code: Option<&Code>) -> bool {
         let is_format_1 = |code: &Code| {
-            code.scheme() != Scheme::Fixed
+            rules(code.scheme()).first_format() == 1
                 && code.lag() < 2
                 && code.protection().is_none()
                 && code.construction().spec.has_equal_links()

@@ -2,7 +2,7 @@
 //!
 //! A node needs only the words of the nodes before it, so batches of blocks pass through the nodes as
 //! through a pipeline. Every node sees the same input in the same order however the work is spread,
-//! and the ledger goes through the batches in order on the calling thread.
+//! and the accounting goes through the batches in order on the calling thread.
 
 use core::num::NonZero;
 use core::panic::AssertUnwindSafe;
@@ -12,9 +12,9 @@ use std::vec::Vec;
 use std::{io, panic, thread};
 
 use super::Report;
-use super::batch::{Batch, Track};
-use super::engine::{Air, Disturbance, Runner};
-use super::ledger::Ledger;
+use super::accounting::Accounting;
+use super::batch::{Batch, NodeBatch};
+use super::engine::{Disturbance, Medium, Runner};
 use crate::error::Result;
 
 /// The most that a batch has: slots at one node, which are about half a millisecond's work; slots at
@@ -36,7 +36,7 @@ pub(super) fn all_cores() -> usize {
 
 /// Hands out batches, and takes them back in order.
 struct Dispatcher<'a> {
-    ledger: Ledger<'a>,
+    accounting: Accounting<'a>,
     nodes: usize,
     /// The blocks handed out.
     blocks: u64,
@@ -45,31 +45,31 @@ struct Dispatcher<'a> {
 impl Dispatcher<'_> {
     fn launch(&mut self, batch: &mut Batch, blocks: usize) -> io::Result<()> {
         (batch.first, batch.blocks) = (self.blocks, blocks);
-        batch.tracks.resize_with(self.nodes, Track::default);
+        batch.nodes.resize_with(self.nodes, NodeBatch::default);
         self.blocks += blocks as u64;
         // A slipping clock can run twice as fast, and a port's steps are up to two blocks ahead.
-        let steps = 2 * (self.blocks - self.ledger.report.blocks) + 3;
-        self.ledger.supply(batch, steps)
+        let steps = 2 * (self.blocks - self.accounting.report.blocks) + 3;
+        self.accounting.supply(batch, steps)
     }
 }
 
 /// Runs the nodes to their end, on up to `threads` threads beside the calling one.
 pub(super) fn run(
     mut runners: Vec<Runner>,
-    ledger: Ledger<'_>,
+    accounting: Accounting<'_>,
     disturbance: Option<&mut Disturbance<'_>>,
     threads: impl FnOnce() -> usize,
 ) -> io::Result<Report> {
-    let (block, nodes) = (ledger.report.block, runners.len());
+    let (block, nodes) = (accounting.report.block, runners.len());
     let most = match disturbance {
         // It may not leave this thread, and sees the links of one block before those of the next.
         Some(_) => 1,
         None => (NODE_SLOTS.min(BATCH_SLOTS / nodes) / block).clamp(1, BATCH_BLOCKS),
     };
     let mut threads = disturbance.is_none().then_some(threads);
-    let (mut air, mut batch) = (Air::new(block, disturbance), Batch::default());
+    let (mut medium, mut batch) = (Medium::new(block, disturbance), Batch::default());
     let mut dispatcher = Dispatcher {
-        ledger,
+        accounting,
         nodes,
         blocks: 0,
     };
@@ -77,8 +77,8 @@ pub(super) fn run(
     loop {
         let blocks = (dispatcher.blocks / 2).clamp(1, most as u64) as usize;
         dispatcher.launch(&mut batch, blocks)?;
-        run_stage(&mut runners, &mut batch, &mut air)?;
-        if !dispatcher.ledger.enter(&mut batch)? {
+        run_stage(&mut runners, &mut batch, &mut medium)?;
+        if !dispatcher.accounting.enter(&mut batch)? {
             break;
         }
         if let Some(threads) = threads.take_if(|_| 4 * blocks >= most)
@@ -87,17 +87,17 @@ pub(super) fn run(
             break;
         }
     }
-    let mut ledger = dispatcher.ledger;
+    let mut accounting = dispatcher.accounting;
     for runner in runners {
-        let mut notes = runner.finish(&mut ledger.report);
-        notes.try_for_each(|note| ledger.record(note))?;
+        let mut notes = runner.finish(&mut accounting.report);
+        notes.try_for_each(|note| accounting.record(note))?;
     }
-    Ok(ledger.close())
+    Ok(accounting.close())
 }
 
-fn run_stage(runners: &mut [Runner], batch: &mut Batch, air: &mut Air<'_, '_>) -> Result<()> {
+fn run_stage(runners: &mut [Runner], batch: &mut Batch, medium: &mut Medium<'_, '_>) -> Result<()> {
     let mut runners = runners.iter_mut();
-    runners.try_for_each(|runner| runner.run(batch, air))
+    runners.try_for_each(|runner| runner.run(batch, medium))
 }
 
 /// Some nodes in a row, with a batch that is ready for them.
@@ -117,7 +117,7 @@ fn run_on_threads(
     blocks: usize,
     threads: usize,
 ) -> io::Result<bool> {
-    let (block, nodes) = (dispatcher.ledger.report.block, runners.len());
+    let (block, nodes) = (dispatcher.accounting.report.block, runners.len());
     let batches = (threads.min(nodes) + 3).min(TOTAL_SLOTS / nodes / block / blocks);
     let threads = threads.min(nodes).min(batches);
     if threads < 2 {
@@ -142,10 +142,10 @@ fn run_on_threads(
 }
 
 fn work<'a>(queue: &Mutex<mpsc::Receiver<Task<'a>>>, done: &mpsc::Sender<Done<'a>>, block: usize) {
-    let mut air = Air::new(block, None);
+    let mut medium = Medium::new(block, None);
     while let Some(mut task) = queue.lock().ok().and_then(|queue| queue.recv().ok()) {
         // A codebook of the caller's may panic, and the calling thread must not wait for ever.
-        let run = || run_stage(task.runners, &mut task.batch, &mut air);
+        let run = || run_stage(task.runners, &mut task.batch, &mut medium);
         let outcome = panic::catch_unwind(AssertUnwindSafe(run));
         if done.send((task, outcome)).is_err() {
             return;
@@ -180,7 +180,7 @@ fn schedule<'a>(
         }
         // The workers have their tasks before this thread does any work of its own.
         if let Some(mut batch) = finished.take() {
-            if !dispatcher.ledger.enter(&mut batch)? {
+            if !dispatcher.accounting.enter(&mut batch)? {
                 return Ok(());
             }
             free.push(batch);

@@ -1,7 +1,9 @@
 //! The results of a sweep.
 
 use super::Report;
-use crate::{Code, Error, Scheme};
+use crate::code::Code;
+use crate::code::spec::Scheme;
+use crate::error::Error;
 
 /// The standard normal distribution exceeds this with a probability of 2.5%.
 const Z: f64 = 1.959_963_984_540_054;

@@ -2,7 +2,7 @@
 
 use std::io::{self, Read};
 
-use crate::arith::SplitMix64;
+use crate::math::arith::SplitMix64;
 
 /// The logarithm of a number that is uniform above 0 and up to 1.
 pub(super) fn log_uniform(random: &mut SplitMix64) -> f64 {

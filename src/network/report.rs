@@ -2,8 +2,9 @@
 
 use std::vec::Vec;
 
+use relay_timing_core::NodeId;
+
 use super::{Delay, Link};
-use crate::NodeId;
 use crate::capacity::Chain;
 
 /// What a path can carry, in bits per slot.

@@ -1,34 +1,37 @@
-//! Sets up the nodes and the ledger of a simulation.
+//! Sets up the nodes and the accounting of a simulation.
 
 use std::boxed::Box;
 use std::collections::BTreeMap;
 use std::vec::Vec;
 use std::{format, io, vec};
 
-use super::batch::Inbox;
+use relay_timing_core::{NodeId, Port};
+
+use super::accounting::{Accounting, Observer};
+use super::batch::InputQueue;
 use super::clock::Clock;
-use super::clocked::{ClockedReceiver, ClockedRelay, ClockedSource};
-use super::ends::{Framing, QUEUE, Receiver, Relayer, Sender};
-use super::engine::{Inlet, Runner};
-use super::ledger::{Ledger, Observer};
+use super::clocked::{ClockedRelay, ClockedSink, ClockedSource};
+use super::driver::{BlockRelay, BlockSink, Driver};
+use super::engine::{IncomingLink, Runner};
+use super::input::{Arrivals, Input, InputReader};
+use super::nodes::{Framing, QUEUE, RelayNode, SinkNode, SourceNode};
 use super::noise::Noise;
 use super::options::{Flips, Options};
-use super::roles::{Receiving, Relaying, Role};
-use super::supply::{Arrivals, Input, Supply};
 use super::xor::{Adder, Subtracter};
 use super::{Job, Link, Network};
-use crate::arith::SplitMix64;
+use crate::code::Code;
 use crate::error::{Error, Result, refuse};
 use crate::limits::MAX_SIMULATION_MEMORY;
-use crate::stream::frame::Channel;
-use crate::{Code, NodeId, Port, Word};
+use crate::math::arith::SplitMix64;
+use crate::stream::frame::StreamFormat;
+use crate::word::Word;
 
 /// A request that has passed its checks.
 pub(super) struct Setup<'a> {
     network: &'a Network,
     options: &'a Options,
     flips: Vec<f64>,
-    sources: BTreeMap<NodeId, Channel>,
+    sources: BTreeMap<NodeId, StreamFormat>,
 }
 
 impl<'a> Setup<'a> {
@@ -36,10 +39,10 @@ impl<'a> Setup<'a> {
         let flips = options.flips(network.code.as_ref())?;
         options.check(network.code.as_ref())?;
         let channel = |(node, job): (NodeId, &Job)| match job {
-            Job::Source { code, .. } => Some(Ok((node, Channel::of_source(code)))),
+            Job::Source { code, .. } => Some(Ok((node, StreamFormat::of_source(code)))),
             Job::Relay { code, place } => {
                 let share = code.share(*place)?;
-                Some(Channel::of_share(share).map(|channel| (node, channel)))
+                Some(StreamFormat::of_share(share).map(|channel| (node, channel)))
             }
             _ => None,
         };
@@ -53,14 +56,14 @@ impl<'a> Setup<'a> {
         Ok(setup)
     }
 
-    fn payload(&self, channel: Channel) -> usize {
+    fn payload(&self, channel: StreamFormat) -> usize {
         self.options
             .frame
             .unwrap_or_else(|| channel.default_payload())
     }
 
     fn check_memory(&self) -> Result<()> {
-        let held = |&channel: &Channel| match self.options.has_packets {
+        let held = |&channel: &StreamFormat| match self.options.has_packets {
             true => QUEUE as u64,
             false => self.payload(channel) as u64,
         };
@@ -112,52 +115,53 @@ impl<'a> Setup<'a> {
         &self,
         inputs: Vec<(NodeId, Input<'b>)>,
         observer: Observer<'b>,
-    ) -> Result<(Vec<Runner>, Ledger<'b>)>
+    ) -> Result<(Vec<Runner>, Accounting<'b>)>
     where
         'a: 'b,
     {
         let (network, options) = (self.network, self.options);
         // The links draw their seeds first, so that no other option moves their flips.
         let mut seeds = SplitMix64::new(options.seed);
-        let inlets = self.inlets(&mut seeds);
+        let incoming = self.incoming(&mut seeds);
         let clocks = self.clocks(&mut seeds);
-        let mut ledger = Ledger::new(network, self.horizon(), observer);
-        ledger.report.has_packets = options.has_packets;
-        ledger.report.limits = match options.flips {
+        let mut accounting = Accounting::new(network, self.horizon(), observer);
+        accounting.report.has_packets = options.has_packets;
+        accounting.report.limits = match options.flips {
             Flips::Planned => network.limits,
             _ => network.limits_at(&self.flips),
         };
-        self.add_sources(inputs, &mut seeds, &mut ledger)?;
+        self.add_sources(inputs, &mut seeds, &mut accounting)?;
 
         let counts_noise = options.counts_noise(network.code.as_ref());
         let mut runners = Vec::new();
-        for ((node, inlets), clock) in network.nodes.iter().zip(inlets).zip(clocks) {
-            let mut roles = Vec::new();
+        for ((node, incoming), clock) in network.nodes.iter().zip(incoming).zip(clocks) {
+            let mut drivers = Vec::new();
             for (slots, job) in &node.jobs {
-                let role = self.role(node.id, job, slots.len(), clock.clone(), &mut ledger)?;
-                roles.push((slots.clone(), role));
+                let driver =
+                    self.driver(node.id, job, slots.len(), clock.clone(), &mut accounting)?;
+                drivers.push((slots.clone(), driver));
             }
             runners.push(Runner {
                 place: runners.len(),
-                inlets,
-                roles,
-                inbox: Inbox::default(),
+                incoming,
+                drivers,
+                input_queue: InputQueue::default(),
                 counts_noise,
                 collisions: 0,
             });
         }
-        Ok((runners, ledger))
+        Ok((runners, accounting))
     }
 
     /// The links into each node.
-    fn inlets(&self, seeds: &mut SplitMix64) -> Vec<Vec<Inlet>> {
+    fn incoming(&self, seeds: &mut SplitMix64) -> Vec<Vec<IncomingLink>> {
         let (network, depths) = (self.network, self.network.depths());
-        let mut inlet = |parent: usize, to| {
+        let mut link = |parent: usize, to| {
             let (from, depth) = (network.nodes[parent].id, depths[parent]);
             let code = network.code.as_ref();
             let alphabet = code.map_or(network.alphabet, |code| code.links()[depth]);
             let flip = self.flips[depth.min(self.flips.len() - 1)];
-            Inlet {
+            IncomingLink {
                 link: Link { from, to },
                 parent,
                 noise: Noise::new(alphabet, flip, seeds.next()),
@@ -165,7 +169,7 @@ impl<'a> Setup<'a> {
         };
         let nodes = network.nodes.iter();
         nodes
-            .map(|node| node.parents.iter().map(|&at| inlet(at, node.id)).collect())
+            .map(|node| node.parents.iter().map(|&at| link(at, node.id)).collect())
             .collect()
     }
 
@@ -195,7 +199,7 @@ impl<'a> Setup<'a> {
         &self,
         given: Vec<(NodeId, Input<'b>)>,
         seeds: &mut SplitMix64,
-        ledger: &mut Ledger<'b>,
+        accounting: &mut Accounting<'b>,
     ) -> Result<()> {
         let mut inputs = BTreeMap::new();
         for (node, input) in given {
@@ -219,24 +223,24 @@ impl<'a> Setup<'a> {
                 // An empty packet takes a third as much in the queue as on the air. One packet has
                 // partly left the queue, and one message may wait for its block.
                 let queue = 8 * 4 * QUEUE as u64;
-                ledger.add_source(place, Supply::lines(input, channel, arrivals), queue);
+                accounting.add_source(place, InputReader::lines(input, channel, arrivals), queue);
             } else {
-                let supply = Supply::frames(input, channel, self.payload(channel));
-                ledger.add_source(place, supply, 0);
+                let supply = InputReader::frames(input, channel, self.payload(channel));
+                accounting.add_source(place, supply, 0);
             }
         }
         Ok(())
     }
 
     /// Sets up a job in `slots` slots.
-    fn role(
+    fn driver(
         &self,
         node: NodeId,
         job: &Job,
         slots: usize,
         clock: Option<Clock>,
-        ledger: &mut Ledger<'_>,
-    ) -> Result<Box<dyn Role>> {
+        accounting: &mut Accounting<'_>,
+    ) -> Result<Box<dyn Driver>> {
         let (has_packets, frame) = (self.options.has_packets, self.options.frame);
         let framing = Framing { has_packets, frame };
         let third = || Word::silent(slots / 3);
@@ -249,13 +253,13 @@ impl<'a> Setup<'a> {
                     sender
                 }
             };
-            let register = |sender| ledger.add_receiver(node, name(sender));
-            let receiver = Receiver::new(code, place, has_packets, register)?;
-            Ok::<_, Error>(Receiving::new(receiver, code.block()))
+            let register = |sender| accounting.add_receiver(node, name(sender));
+            let receiver = SinkNode::new(code, place, has_packets, register)?;
+            Ok::<_, Error>(BlockSink::new(receiver, code.block()))
         };
         Ok(match job {
             Job::Source { code, idle_blocks } => {
-                let sender = Sender::new(code, framing, *idle_blocks)?;
+                let sender = SourceNode::new(code, framing, *idle_blocks)?;
                 match clock {
                     Some(clock) => Box::new(ClockedSource::new(code, sender, clock)?),
                     None => Box::new(sender),
@@ -263,11 +267,11 @@ impl<'a> Setup<'a> {
             }
             Job::Relay { code, place } => {
                 let framing = self.sources.contains_key(&node).then_some(framing);
-                let relayer = Relayer::new(code, *place, framing)?;
+                let node = RelayNode::new(code, *place, framing)?;
                 // A relay without lag works slot by slot as it is.
                 match clock.filter(|_| code.lag() > 0) {
-                    Some(clock) => Box::new(ClockedRelay::new(relayer, clock)?),
-                    None => Box::new(Relaying::new(relayer)),
+                    Some(clock) => Box::new(ClockedRelay::new(node, clock)?),
+                    None => Box::new(BlockRelay::new(node)),
                 }
             }
             Job::Receiver {
@@ -277,7 +281,7 @@ impl<'a> Setup<'a> {
             } => {
                 let receiving = receiving(code, *place, *source)?;
                 match clock {
-                    Some(clock) => Box::new(ClockedReceiver {
+                    Some(clock) => Box::new(ClockedSink {
                         receiving,
                         port: Port::with(&code.layout(), *place, |limbs| vec![0; limbs]),
                         clock,

@@ -5,12 +5,13 @@ use std::boxed::Box;
 use std::io::{self, Read};
 use std::vec::Vec;
 
+use relay_timing_core::{NodeId, Slot};
+
 use super::engine::Disturbance;
+use super::input::Input;
 use super::options::{Flips, Options};
 use super::setup::Setup;
-use super::supply::Input;
 use super::{Event, Link, Network, Report, pipeline};
-use crate::{NodeId, Slot};
 
 /// A run of a [`Network`]. The [module](super) has an example.
 ///
@@ -154,9 +155,14 @@ impl<'a> Simulation<'a> {
         mut observer: impl FnMut(Event<'_>) -> io::Result<()>,
     ) -> io::Result<Report> {
         let setup = Setup::new(self.network, &self.options)?;
-        let (runners, ledger) = setup.build(self.inputs, &mut observer)?;
+        let (runners, accounting) = setup.build(self.inputs, &mut observer)?;
         let threads = || self.threads.unwrap_or_else(pipeline::all_cores);
-        pipeline::run(runners, ledger, self.disturbance.as_deref_mut(), threads)
+        pipeline::run(
+            runners,
+            accounting,
+            self.disturbance.as_deref_mut(),
+            threads,
+        )
     }
 }
 

@@ -8,15 +8,18 @@ use std::vec::Vec;
 use std::{io, thread, vec};
 
 use itertools::{Itertools, iproduct};
+use relay_timing_core::NodeId;
 
 use super::options::check_flip;
 use super::pipeline::all_cores;
 use super::{Event, Measurement, Network, Point, RandomBytes, Simulation};
-use crate::arith::SplitMix64;
 use crate::capacity::Chain;
+use crate::code::spec::Scheme;
+use crate::code::{Code, CodeBuilder};
 use crate::error::{Error, Result, refuse};
-use crate::stream::frame::{self, Channel};
-use crate::{Alphabet, Code, CodeBuilder, NodeId, Scheme};
+use crate::math::arith::SplitMix64;
+use crate::stream::frame::{self, StreamFormat};
+use crate::word::Alphabet;
 
 /// The most combinations, and the most blocks for each.
 const MAX_POINTS: usize = 100_000;
@@ -59,14 +62,14 @@ pub struct Sweep {
 
 /// What the threads of a sweep share.
 #[derive(Default)]
-struct Board {
+struct SharedProgress {
     next: AtomicUsize,
     /// Not every 32-bit CPU has atomics of this width.
     blocks: Mutex<u64>,
     is_stopped: AtomicBool,
 }
 
-impl Board {
+impl SharedProgress {
     /// Counts more blocks, and gives the total.
     fn add(&self, more: u64) -> u64 {
         let mut blocks = self.blocks.lock().unwrap_or_else(PoisonError::into_inner);
@@ -156,12 +159,12 @@ impl Sweep {
         let order: Vec<usize> = order.collect();
 
         let threads = self.threads.unwrap_or_else(all_cores).max(1);
-        let (workers, board) = (threads.min(all.len()), Board::default());
+        let (workers, shared) = (threads.min(all.len()), SharedProgress::default());
         let work = |deliver: &mut dyn FnMut(_) -> bool| {
-            while let Some(&place) = order.get(board.next.fetch_add(1, Relaxed)) {
+            while let Some(&place) = order.get(shared.next.fetch_add(1, Relaxed)) {
                 let outcome =
-                    self.measure(all[place], threads / workers, cost(&all[place]), &board);
-                if !deliver((place, outcome)) || board.is_stopped.load(Relaxed) {
+                    self.measure(all[place], threads / workers, cost(&all[place]), &shared);
+                if !deliver((place, outcome)) || shared.is_stopped.load(Relaxed) {
                     return;
                 }
             }
@@ -184,8 +187,8 @@ impl Sweep {
                     Err(RecvTimeoutError::Timeout) => {}
                     Err(RecvTimeoutError::Disconnected) => return Ok(()),
                 }
-                progress(board.add(0) as f64 / total)
-                    .inspect_err(|_| board.is_stopped.store(true, Relaxed))?;
+                progress(shared.add(0) as f64 / total)
+                    .inspect_err(|_| shared.is_stopped.store(true, Relaxed))?;
             }
         })
         .and_then(|()| {
@@ -232,23 +235,23 @@ impl Sweep {
         }
     }
 
-    /// Simulates one combination, and adds `cost` to the board for each of its blocks.
+    /// Simulates one combination, and adds `cost` to the progress for each of its blocks.
     fn measure(
         &self,
         combination: Combination,
         threads: usize,
         cost: u64,
-        board: &Board,
+        shared: &SharedProgress,
     ) -> io::Result<Measurement> {
         let mut counted = 0;
         let mut count = |blocks: u64| {
             let blocks = blocks.min(self.blocks as u64);
-            board.add(cost * (blocks - counted));
+            shared.add(cost * (blocks - counted));
             counted = blocks;
         };
         let mut run = || {
             let (code, (_, block, flip)) = (self.plan(combination)?, combination);
-            let (network, channel) = (Network::cascade(&code), Channel::of_source(&code));
+            let (network, channel) = (Network::cascade(&code), StreamFormat::of_source(&code));
             let payload = self.frame.unwrap_or_else(|| channel.default_payload());
             let mix = |seed: u64, part: u64| SplitMix64::new(seed).next() ^ part;
             let seed = [block as u64, flip.to_bits()]
@@ -260,7 +263,7 @@ impl Sweep {
             let report = simulation.run_with(|event| match event {
                 Event::Sent { node, block, .. } if node.0 == 0 && block % STRIDE == 0 => {
                     count(block);
-                    match board.is_stopped.load(Relaxed) {
+                    match shared.is_stopped.load(Relaxed) {
                         true => Err(io::ErrorKind::Other.into()),
                         false => Ok(()),
                     }
@@ -276,10 +279,10 @@ impl Sweep {
 }
 
 /// The bytes whose frames fill this many blocks, or as nearly as frames can. The last is a short one.
-fn bytes_for(blocks: usize, channel: Channel, payload: usize) -> u64 {
+fn bytes_for(blocks: usize, channel: StreamFormat, payload: usize) -> u64 {
     let frames = blocks.saturating_sub(channel.blocks(0)) / channel.blocks(payload);
     let rest = blocks - frames * channel.blocks(payload);
-    let last = crate::planner::least(1..=payload - 1, payload / 2, |len| {
+    let last = crate::code::planner::least(1..=payload - 1, payload / 2, |len| {
         channel.blocks(len) > rest
     });
     frames as u64 * payload as u64 + last.unwrap_or(payload) as u64 - 1

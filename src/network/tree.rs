@@ -7,11 +7,12 @@ use std::vec;
 use std::vec::Vec;
 
 use itertools::Itertools;
+use relay_timing_core::NodeId;
 
 use super::{Job, Network};
+use crate::code::Code;
 use crate::error::{Error, Result};
 use crate::limits::MAX_TREE_NODES;
-use crate::{Code, NodeId};
 
 /// A rooted tree with your own node numbers. It parses from links like `1-2,1-3,2-4`.
 ///

@@ -3,10 +3,12 @@
 
 use core::ops::Range;
 
-use super::batch::Desk;
-use super::roles::{Receiving, Role};
+use relay_timing_core::Slot;
+
+use super::batch::StepContext;
+use super::driver::{BlockSink, Driver};
 use crate::error::Result;
-use crate::{Alphabet, Slot, Word};
+use crate::word::{Alphabet, Word};
 
 /// `a + factor · b`, letter by letter, modulo q + 1.
 fn combine(alphabet: Alphabet, a: &[Slot], factor: u32, b: &[Slot], result: &mut [Slot]) {
@@ -22,15 +24,20 @@ pub(super) struct Adder {
     pub(super) is_active: bool,
 }
 
-impl Role for Adder {
-    fn speak(&mut self, _: Option<&[Slot]>, word: &mut [Slot], _: &mut Desk<'_>) -> Result<bool> {
+impl Driver for Adder {
+    fn send(
+        &mut self,
+        _: Option<&[Slot]>,
+        word: &mut [Slot],
+        _: &mut StepContext<'_>,
+    ) -> Result<bool> {
         if self.is_active {
             word[2 * self.sum.len()..].copy_from_slice(&self.sum);
         }
         Ok(self.is_active)
     }
 
-    fn hear(&mut self, heard: Option<&[Slot]>, _: &[Slot], _: &mut Desk<'_>) -> Result<()> {
+    fn hear(&mut self, heard: Option<&[Slot]>, _: &[Slot], _: &mut StepContext<'_>) -> Result<()> {
         self.is_active = heard.is_some();
         if let Some((first, second)) = heard.map(|heard| heard.split_at(self.sum.len())) {
             combine(self.alphabet, first, 1, second, &mut self.sum);
@@ -45,11 +52,16 @@ pub(super) struct Subtracter {
     pub(super) direct: Range<usize>,
     pub(super) previous: Word,
     pub(super) difference: Word,
-    pub(super) receiver: Receiving,
+    pub(super) receiver: BlockSink,
 }
 
-impl Role for Subtracter {
-    fn hear(&mut self, heard: Option<&[Slot]>, word: &[Slot], desk: &mut Desk<'_>) -> Result<()> {
+impl Driver for Subtracter {
+    fn hear(
+        &mut self,
+        heard: Option<&[Slot]>,
+        word: &[Slot],
+        context: &mut StepContext<'_>,
+    ) -> Result<()> {
         let Some(heard) = heard else {
             return Ok(());
         };
@@ -62,10 +74,10 @@ impl Role for Subtracter {
             &mut self.difference,
         );
         self.previous.copy_from_slice(&heard[self.direct.clone()]);
-        self.receiver.hear(Some(&self.difference), word, desk)
+        self.receiver.hear(Some(&self.difference), word, context)
     }
 
-    fn finish(&mut self, desk: &mut Desk<'_>) {
-        self.receiver.finish(desk);
+    fn finish(&mut self, context: &mut StepContext<'_>) {
+        self.receiver.finish(context);
     }
 }

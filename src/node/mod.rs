@@ -14,12 +14,12 @@ use alloc::boxed::Box;
 use relay_timing_core::NodeId;
 
 use crate::code::Code;
-use crate::scheme::{Role, Worker, rules};
+use crate::code::scheme::{Role, Worker, rules};
 use crate::word::Message;
 
 /// A worker, with the messages of its last block in the form that users get.
 #[derive(Clone)]
-struct Receiver {
+struct NodeState {
     code: Code,
     node: NodeId,
     worker: Box<dyn Worker>,
@@ -28,7 +28,7 @@ struct Receiver {
     has_spare: bool,
 }
 
-impl Receiver {
+impl NodeState {
     fn new(code: &Code, node: NodeId, role: Role) -> Self {
         let (construction, bits) = (code.construction(), code.construction().most_bits());
         let has_spare = node.0 == 1 && construction.spec.spare;

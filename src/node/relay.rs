@@ -5,11 +5,11 @@ use core::fmt;
 use num_bigint::BigUint;
 use relay_timing_core::{Content, Health, NodeId, Slot, Turn};
 
-use super::Receiver;
-use crate::arith::Natural;
+use super::NodeState;
 use crate::code::Code;
+use crate::code::scheme::Role;
 use crate::error::{Error, Result};
-use crate::scheme::Role;
+use crate::math::arith::Natural;
 use crate::word::{Message, Word};
 
 /// A half-duplex relay: it hears one block, and then sends what it decoded in the next while it
@@ -34,7 +34,7 @@ use crate::word::{Message, Word};
 /// ```
 #[derive(Clone)]
 pub struct Relay {
-    receiver: Receiver,
+    state: NodeState,
     /// If it has a share, the number of its own messages.
     own_count: Option<Natural>,
     offered: Message,
@@ -49,7 +49,7 @@ impl Relay {
         Error::check_node(node, "relay", 1, code.relays())?;
         let bits = code.share(node).map(|share| share.bits());
         Ok(Self {
-            receiver: Receiver::new(code, node, Role::Relay),
+            state: NodeState::new(code, node, Role::Relay),
             own_count: bits.map(|bits| Natural::from(&(BigUint::from(1u8) << bits))),
             offered: bits.map_or(Message::IDLE, Message::with_room),
         })
@@ -58,13 +58,13 @@ impl Relay {
     /// Its code.
     #[must_use]
     pub fn code(&self) -> &Code {
-        &self.receiver.code
+        &self.state.code
     }
 
     /// Its number.
     #[must_use]
     pub fn node(&self) -> NodeId {
-        self.receiver.node
+        self.state.node
     }
 
     /// The blocks between the one that a step hears and the one whose word it gives: the code's
@@ -94,7 +94,7 @@ impl Relay {
     pub fn step_into(&mut self, heard: &[Slot], next: &mut [Slot]) -> Result<()> {
         Error::check_length(heard.len(), self.code().block())?;
         Error::check_length(next.len(), self.code().block())?;
-        let Receiver { code, worker, .. } = &mut self.receiver;
+        let NodeState { code, worker, .. } = &mut self.state;
         let stepped = worker.forward_into(code.construction(), self.offered.limbs(), heard, next);
         self.note();
         stepped
@@ -106,7 +106,7 @@ impl Relay {
     /// # Errors
     /// As for [`step`](Self::step).
     pub fn step_in_place<'t>(&mut self, block: impl Into<Turn<'t>>) -> Result<()> {
-        let (mut turn, Receiver { code, worker, .. }) = (block.into(), &mut self.receiver);
+        let (mut turn, NodeState { code, worker, .. }) = (block.into(), &mut self.state);
         Error::check_length(turn.slots().len(), code.block())?;
         let stepped = worker.forward(code.construction(), self.offered.limbs(), &mut turn);
         self.note();
@@ -116,8 +116,8 @@ impl Relay {
     /// The offer has left if the block had a message.
     #[inline]
     fn note(&mut self) {
-        self.receiver.note();
-        if !self.receiver.message.is_idle() {
+        self.state.note();
+        if !self.state.message.is_idle() {
             self.offered.set_idle();
         }
     }
@@ -129,9 +129,9 @@ impl Relay {
     /// [`Error::NoShare`], [`Error::MessageOutOfRange`] and [`Error::WrongLength`] leave the relay
     /// as it was. After [`Error::OutOfSeeds`] it is idle for a block.
     pub fn lead_into(&mut self, message: &Message, next: &mut [Slot]) -> Result<()> {
-        let Receiver {
+        let NodeState {
             code, node, worker, ..
-        } = &mut self.receiver;
+        } = &mut self.state;
         Error::check_length(next.len(), code.block())?;
         Error::check_message(message.limbs(), &code.construction().message_count)?;
         self.own_count
@@ -145,7 +145,7 @@ impl Relay {
             &mut next.into(),
         );
         self.note();
-        self.receiver.spare.set_idle();
+        self.state.spare.set_idle();
         led
     }
 
@@ -176,30 +176,30 @@ impl Relay {
     /// decode nothing.
     #[must_use]
     pub fn message(&self) -> &Message {
-        &self.receiver.message
+        &self.state.message
     }
 
     /// The same, but it tells an idle block from one that was off or had a fault.
     #[must_use]
     pub fn content(&self) -> Content<'_> {
-        self.receiver.worker.content()
+        self.state.worker.content()
     }
 
     /// What it has seen of the link that it listens to.
     #[must_use]
     pub fn health(&self) -> Health {
-        self.receiver.worker.health()
+        self.state.worker.health()
     }
 
     /// The spare message that came with it. Idle unless this is relay 1 of a code that has them.
     #[must_use]
     pub fn spare(&self) -> &Message {
-        &self.receiver.spare
+        &self.state.spare
     }
 
     /// Forgets all that it has heard, and its offer.
     pub fn reset(&mut self) {
-        self.receiver.reset();
+        self.state.reset();
         self.offered.set_idle();
     }
 }

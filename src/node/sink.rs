@@ -5,10 +5,10 @@ use core::fmt;
 
 use relay_timing_core::{Content, Health, NodeId, Slot, Turn};
 
-use super::Receiver;
+use super::NodeState;
 use crate::code::Code;
+use crate::code::scheme::Role;
 use crate::error::{Error, Result};
-use crate::scheme::Role;
 use crate::word::{Message, Word};
 
 /// The end of a cascade, or a listener anywhere along it: turns each block into its message.
@@ -18,7 +18,7 @@ use crate::word::{Message, Word};
 /// block in which its word ends. [`Source`](crate::Source) has an example.
 #[derive(Clone)]
 pub struct Sink {
-    receiver: Receiver,
+    state: NodeState,
     /// The block that it works on.
     word: Word,
     /// The own messages of the earlier relays that have a share.
@@ -46,7 +46,7 @@ impl Sink {
         let own = code.shares().iter().filter(|share| share.relay() < node);
         let own = own.map(|share| Message::with_room(share.bits()));
         Self {
-            receiver: Receiver::new(code, node, Role::Listener),
+            state: NodeState::new(code, node, Role::Listener),
             word: Word::silent(code.block()),
             own: own.collect(),
         }
@@ -55,13 +55,13 @@ impl Sink {
     /// Its code.
     #[must_use]
     pub fn code(&self) -> &Code {
-        &self.receiver.code
+        &self.state.code
     }
 
     /// Its number.
     #[must_use]
     pub fn node(&self) -> NodeId {
-        self.receiver.node
+        self.state.node
     }
 
     /// The source's message in the next block. It does not allocate.
@@ -86,10 +86,10 @@ impl Sink {
     /// # Errors
     /// As for [`decode`](Self::decode).
     pub fn step_in_place<'t>(&mut self, block: impl Into<Turn<'t>>) -> Result<&Message> {
-        let (mut turn, Receiver { code, worker, .. }) = (block.into(), &mut self.receiver);
+        let (mut turn, NodeState { code, worker, .. }) = (block.into(), &mut self.state);
         Error::check_length(turn.slots().len(), code.block())?;
         let decoded = worker.listen(code.construction(), &mut self.own, &mut turn);
-        self.receiver.note();
+        self.state.note();
         if self.message().is_idle() {
             self.own.iter_mut().for_each(Message::set_idle);
         }
@@ -99,19 +99,19 @@ impl Sink {
     /// What the last block held. It tells an idle block from one that was off or had a fault.
     #[must_use]
     pub fn content(&self) -> Content<'_> {
-        self.receiver.worker.content()
+        self.state.worker.content()
     }
 
     /// What it has seen of the link that it listens to.
     #[must_use]
     pub fn health(&self) -> Health {
-        self.receiver.worker.health()
+        self.state.worker.health()
     }
 
     /// The source's message in the last block.
     #[must_use]
     pub fn message(&self) -> &Message {
-        &self.receiver.message
+        &self.state.message
     }
 
     /// A relay's own message in the last block; idle if the block was, or the relay had nothing.
@@ -130,12 +130,12 @@ impl Sink {
     /// The spare message in the last block. Idle unless this is node 1 of a code that has them.
     #[must_use]
     pub fn spare(&self) -> &Message {
-        &self.receiver.spare
+        &self.state.spare
     }
 
     /// Forgets all that it has heard.
     pub fn reset(&mut self) {
-        self.receiver.reset();
+        self.state.reset();
         self.own.iter_mut().for_each(Message::set_idle);
     }
 }

@@ -5,10 +5,10 @@ use core::fmt;
 
 use relay_timing_core::{Content, NodeId, Slot, Turn};
 
-use crate::arith::Natural;
 use crate::code::Code;
+use crate::code::scheme::{Role, Worker, rules};
 use crate::error::{Error, Result};
-use crate::scheme::{Role, Worker, rules};
+use crate::math::arith::Natural;
 use crate::word::{Message, Word};
 
 /// Node 0: turns one message per block into its word.

@@ -9,8 +9,8 @@ use alloc::vec::Vec;
 use num_bigint::BigUint;
 
 use super::chunks::read_chunks;
-use crate::arith::{self, Divisor, LimbDivisor, Workspace, high, wide};
-use crate::cpu::{self, window};
+use crate::math::arith::{self, Divisor, LimbDivisor, Workspace, high, wide};
+use crate::math::cpu::{self, window};
 
 /// Most chunks that are split off one by one.
 const SPLIT_DIRECTLY: usize = 10;
@@ -112,7 +112,7 @@ impl Digits {
     }
 
     /// Writes the `count` digits of `number`. Up to seven bytes after them are spoiled.
-    pub(crate) fn spell(
+    pub(crate) fn to_digits(
         &self,
         number: &[u64],
         count: usize,
@@ -127,7 +127,7 @@ impl Digits {
         // Each chunk becomes a fraction of 2^64, whose digits come off its top.
         match self.radix {
             Radix::Bits(0) => return bytes[..count].fill(self.zero),
-            Radix::Bits(_) if self.base == 2 => return self.spell_bits(number, count, bytes),
+            Radix::Bits(_) if self.base == 2 => return self.to_bits(number, count, bytes),
             Radix::Bits(bits) => {
                 for (i, chunk) in chunks.iter_mut().enumerate() {
                     *chunk = window(number, i * bits) << (64 - bits);
@@ -154,8 +154,8 @@ impl Digits {
         }
     }
 
-    /// [`spell`](Self::spell) in base 2, where each byte of the number is a group.
-    fn spell_bits(&self, number: &[u64], count: usize, bytes: &mut [u8]) {
+    /// [`to_digits`](Self::to_digits) in base 2, where each byte of the number is a group.
+    fn to_bits(&self, number: &[u64], count: usize, bytes: &mut [u8]) {
         let groups = self
             .groups
             .first_chunk::<256>()
@@ -285,8 +285,8 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::arith::{Natural, to_biguint};
-    use crate::testing::{limb, seeded};
+    use crate::math::arith::{Natural, to_biguint};
+    use crate::math::testing::{limb, seeded};
 
     proptest! {
         #![proptest_config(seeded(12))]
@@ -305,7 +305,7 @@ mod tests {
                 let digits = Digits::new(base, zero, count);
                 let (mut chunks, mut workspace) = (Digits::buffer(count), Workspace::default());
                 let mut bytes = vec![9; count + 7];
-                digits.spell(&Natural::from(&number), count, &mut bytes, &mut chunks, &mut workspace);
+                digits.to_digits(&Natural::from(&number), count, &mut bytes, &mut chunks, &mut workspace);
                 prop_assert_eq!(&bytes[..count], &expected, "base {}", base);
                 let value = digits.value(&expected, &mut chunks, &mut workspace);
                 prop_assert_eq!(to_biguint(value), number, "base {}", base);

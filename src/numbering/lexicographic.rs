@@ -4,7 +4,7 @@
 //! next slot.
 
 use super::{Scratch, Shape};
-use crate::arith::{self, Natural};
+use crate::math::arith::{self, Natural};
 use crate::word::mask;
 
 /// Visits the slots in order, with the number of remaining patterns that send in each. `sends`

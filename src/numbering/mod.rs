@@ -16,10 +16,10 @@ use num_bigint::BigUint;
 pub(crate) use digits::Digits;
 pub(crate) use sparse::SparseWords;
 
-use crate::arith::{self, Divisor, Natural, Series, Workspace};
-use crate::cpu;
 use crate::error::{Error, Result};
 use crate::limits::{DEFAULT_TABLE_BUDGET, MAX_BLOCK};
+use crate::math::arith::{self, Divisor, Natural, Series, Workspace};
+use crate::math::cpu;
 use crate::word::{Pattern, mask};
 use halving::Halving;
 

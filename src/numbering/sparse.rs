@@ -15,7 +15,7 @@ use alloc::vec::Vec;
 
 use num_bigint::BigUint;
 
-use crate::arith::{self, Divisor, Natural, Workspace};
+use crate::math::arith::{self, Divisor, Natural, Workspace};
 use crate::word::Alphabet;
 
 /// Most slots in a word that is not cut.
@@ -100,10 +100,10 @@ impl SparseWords {
 
     /// The numbers that [`rank`](Self::rank) and [`unrank`](Self::unrank) work in: one for each
     /// level of cuts. The first holds the rank.
-    pub(crate) fn stack(&self) -> Vec<Natural> {
-        let bits = arith::bit_len(self.count());
-        let levels = self.whole().slots.ilog2() as usize + 1;
-        (0..=levels).map(|_| Natural::with_room(bits)).collect()
+    pub(crate) fn prepare<'s>(&self, stack: &'s mut Vec<Natural>) -> &'s mut [Natural] {
+        let levels = self.whole().slots.ilog2() as usize + 2;
+        stack.resize_with(levels, || Natural::with_room(arith::bit_len(self.count())));
+        stack
     }
 
     /// Writes the word of the rank in `stack[0]` as slot bytes.

@@ -6,7 +6,7 @@ use super::Tally;
 use crate::code::Code;
 use crate::error::Result;
 use crate::node::Sink;
-use crate::stream::{Decoder, Event, Payload};
+use crate::stream::{DataKind, Decoder, Event};
 
 /// A packet that has arrived.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,7 +42,7 @@ impl Receiver {
         Ok(Self(
             Decoder::at(code, node)?
                 .with_packets()
-                .expecting(Payload::Packets),
+                .expecting(DataKind::Packets),
         ))
     }
 

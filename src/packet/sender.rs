@@ -9,7 +9,7 @@ use crate::code::Code;
 use crate::error::{Error, Result};
 use crate::node::Source;
 use crate::stream::frame;
-use crate::stream::own::packet_writer;
+use crate::stream::own_data::packet_writer;
 use crate::word::Word;
 
 /// Turns packets into the source's words. It holds a bounded queue of them.

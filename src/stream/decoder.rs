@@ -2,19 +2,21 @@
 
 use alloc::vec::Vec;
 
-use relay_timing_core::Fault;
+use relay_timing_core::{Content, Fault, NodeId, Slot, Turn};
 
 use super::deframer::{Deframer, Event};
-use super::frame::{self, Channel};
+use super::frame::{self, StreamFormat};
 use super::inbox::{Inbox, Tally};
-use crate::arith;
+use crate::code::Code;
 use crate::error::{Error, Gap, Result};
-use crate::{Code, Content, Message, NodeId, Sink, Slot, Turn};
+use crate::math::arith;
+use crate::node::Sink;
+use crate::word::Message;
 
 /// The two forms in which a node can send its data.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
-pub enum Payload {
+pub enum DataKind {
     /// A byte stream. It has an end mark, so a line that stays quiet has lost it.
     Bytes,
     /// Packets. A line that stays quiet has carried none.
@@ -35,7 +37,7 @@ pub struct Decoder {
     inboxes: Vec<Inbox>,
     keeps_packets: bool,
     /// What the source is to send, if the user has said so.
-    expected: Option<Payload>,
+    expected: Option<DataKind>,
     /// The sink's [`lost_blocks`] when this decoder was last reset.
     lost_before: u64,
     trailing_blocks: u64,
@@ -60,9 +62,9 @@ impl Decoder {
     /// [`Error::NoSuchNode`], or [`Error::Unsupported`] for an earlier relay with a steady share.
     pub fn at(code: &Code, node: NodeId) -> Result<Self> {
         let shares = code.shares().iter().filter(|share| share.relay() < node);
-        let channels = [Ok(Channel::of_source(code))]
+        let channels = [Ok(StreamFormat::of_source(code))]
             .into_iter()
-            .chain(shares.map(Channel::of_share));
+            .chain(shares.map(StreamFormat::of_share));
         Ok(Self {
             sink: Sink::at(code, node)?,
             inboxes: channels
@@ -107,7 +109,7 @@ impl Decoder {
     /// other form is a loss. Until a packet arrives it otherwise waits for a byte stream, and so does
     /// not take an empty list of packets for [intact](Self::is_intact).
     #[must_use]
-    pub fn expecting(mut self, payload: Payload) -> Self {
+    pub fn expecting(mut self, payload: DataKind) -> Self {
         self.expected = Some(payload);
         self
     }
@@ -145,13 +147,13 @@ impl Decoder {
     }
 
     /// What the source is to send, or else what it has shown.
-    fn payload(&self) -> Payload {
+    fn payload(&self) -> DataKind {
         let source = &self.inboxes[0];
         let is_packets = self.keeps_packets && source.has_no_stream();
         self.expected.unwrap_or(if is_packets {
-            Payload::Packets
+            DataKind::Packets
         } else {
-            Payload::Bytes
+            DataKind::Bytes
         })
     }
 
@@ -160,9 +162,9 @@ impl Decoder {
     fn streams(&self) -> impl Iterator<Item = &Deframer> {
         let payload = self.payload();
         let is_owed = move |inbox: &&Inbox| match (payload, inbox.frames.source()) {
-            (_, NodeId::SOURCE) => payload == Payload::Bytes,
-            (Payload::Packets, _) => inbox.frames.has_frames(),
-            (Payload::Bytes, _) => !inbox.has_no_stream(),
+            (_, NodeId::SOURCE) => payload == DataKind::Bytes,
+            (DataKind::Packets, _) => inbox.frames.has_frames(),
+            (DataKind::Bytes, _) => !inbox.has_no_stream(),
         };
         self.inboxes
             .iter()
@@ -320,8 +322,8 @@ impl Decoder {
     pub fn is_intact(&self) -> bool {
         let source = &self.inboxes[0];
         let is_mismatched = match self.expected {
-            Some(Payload::Bytes) => source.has_packets(),
-            Some(Payload::Packets) => source.frames.has_frames(),
+            Some(DataKind::Bytes) => source.has_packets(),
+            Some(DataKind::Packets) => source.frames.has_frames(),
             None => false,
         };
         let has_all_packets = || {

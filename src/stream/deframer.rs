@@ -3,10 +3,13 @@
 use alloc::vec::Vec;
 use core::cmp::Ordering;
 
-use super::frame::{Channel, Checksum, HEADER, Header};
-use crate::arith;
+use relay_timing_core::NodeId;
+
+use super::frame::{Checksum, HEADER, Header, StreamFormat};
+use crate::error::Gap;
 use crate::limits::MAX_FRAME;
-use crate::{Gap, Message, NodeId};
+use crate::math::arith;
+use crate::word::Message;
 
 /// What a block brought to a [`Decoder`](super::Decoder).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -53,7 +56,7 @@ enum Outcome {
 
 #[derive(Clone, Debug)]
 pub(super) struct Deframer {
-    channel: Channel,
+    channel: StreamFormat,
     /// The whole bytes of the current frame, and the bits after them with their number.
     frame: Vec<u8>,
     open: (u64, usize),
@@ -77,7 +80,7 @@ pub(super) struct Deframer {
 }
 
 impl Deframer {
-    pub(super) fn new(channel: Channel) -> Self {
+    pub(super) fn new(channel: StreamFormat) -> Self {
         Self {
             channel,
             frame: Vec::new(),
@@ -194,7 +197,7 @@ impl Deframer {
         let Some(header) = Header::parse(header) else {
             return self.restart(true);
         };
-        // One wrong slot and a relay's filler can spell the header of an empty frame.
+        // One wrong slot and a relay's filler can make up the header of an empty frame.
         self.has_sequel |= self.is_closed && header.len > 0;
         if header.len > self.most_payload {
             self.oversized += 1;

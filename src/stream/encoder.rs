@@ -1,9 +1,13 @@
 //! The source of a byte stream.
 
-use super::frame::{self, Channel};
+use relay_timing_core::{Content, Slot, Turn};
+
+use super::frame::{self, StreamFormat};
 use super::framer::Framer;
+use crate::code::Code;
 use crate::error::{Error, Result};
-use crate::{Code, Content, Message, Slot, Source, Turn, Word};
+use crate::node::Source;
+use crate::word::{Message, Word};
 
 /// Turns bytes into the source's words, without I/O. It holds one frame.
 ///
@@ -24,7 +28,7 @@ impl Encoder {
     pub fn new(code: &Code) -> Self {
         Self {
             source: Source::new(code),
-            framer: Framer::new(Channel::of_source(code)),
+            framer: Framer::new(StreamFormat::of_source(code)),
             message: Message::with_room(code.bits()),
             word: Word::silent(code.block()),
         }
@@ -45,7 +49,7 @@ impl Encoder {
     /// Sets the idle blocks after each frame.
     #[cfg(feature = "std")]
     pub(crate) fn with_idle_blocks(mut self, blocks: usize) -> Self {
-        self.framer.idle_blocks = blocks;
+        self.framer.idle.length = blocks;
         self
     }
 

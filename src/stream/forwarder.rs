@@ -1,12 +1,15 @@
 //! A relay of byte streams.
 
-use relay_timing_core::{PacketWriter, Turn};
+use relay_timing_core::internal::IdleSchedule;
+use relay_timing_core::{NodeId, PacketWriter, Slot, Turn};
 
-use super::frame;
+use super::frame::{self, StreamFormat};
 use super::framer::Framer;
-use super::own::{Own, Supply, packet_writer};
+use super::own_data::{OwnData, OwnQueue, packet_writer};
+use crate::code::Code;
 use crate::error::{Error, Result, refuse};
-use crate::{Code, Message, NodeId, Relay, Slot, Word};
+use crate::node::Relay;
+use crate::word::{Message, Word};
 
 /// A [`Relay`] with its word buffer and, if it has a share, a byte stream or packets of its own.
 ///
@@ -52,15 +55,13 @@ use crate::{Code, Message, NodeId, Relay, Slot, Word};
 pub struct Forwarder {
     relay: Relay,
     word: Word,
-    own: Option<Own>,
+    own: Option<OwnData>,
     /// What [`with_frame`](Self::with_frame) was given.
     frame: Option<usize>,
     /// The last word came from [`drain`](Self::drain), and was not one of its idle blocks.
     is_draining: bool,
-    /// The idle blocks that `drain` has still to send in a row.
-    gap: usize,
-    /// Whether `drain` has sent a beacon since the link may have been silent.
-    has_announced: bool,
+    /// The idle blocks of `drain`, in which it takes the source's place.
+    idle: IdleSchedule,
 }
 
 impl Forwarder {
@@ -69,15 +70,14 @@ impl Forwarder {
     /// # Errors
     /// [`Error::NoSuchNode`], or [`Error::Unsupported`] if its share is a steady one.
     pub fn new(code: &Code, node: NodeId) -> Result<Self> {
-        let own = Own::of(code, node)?;
+        let own = OwnData::of(code, node)?;
         Ok(Self {
             relay: Relay::new(code, node)?,
             word: Word::silent(code.block()),
             own,
             frame: None,
             is_draining: false,
-            gap: 0,
-            has_announced: false,
+            idle: StreamFormat::of_source(code).idle,
         })
     }
 
@@ -88,9 +88,9 @@ impl Forwarder {
     pub fn with_frame(mut self, bytes: usize) -> Result<Self> {
         frame::check_payload(bytes)?;
         self.frame = Some(bytes);
-        match self.supply()? {
-            Supply::Frames(framer) => framer.most_payload = bytes,
-            Supply::Packets(writer) => *writer = writer.clone().with_frame(bytes),
+        match self.queue()? {
+            OwnQueue::Frames(framer) => framer.most_payload = bytes,
+            OwnQueue::Packets(writer) => *writer = writer.clone().with_frame(bytes),
         }
         Ok(self)
     }
@@ -101,9 +101,9 @@ impl Forwarder {
     /// # Errors
     /// [`Error::NoShare`], or [`Error::Parameter`] for more than [`MAX_FRAME`](crate::limits::MAX_FRAME) bytes.
     pub fn with_own_packets(mut self, queue: usize) -> Result<Self> {
-        self.supply()?;
+        self.queue()?;
         let writer = packet_writer(self.relay.code(), self.relay.node(), queue)?;
-        *self.supply()? = Supply::Packets(writer);
+        *self.queue()? = OwnQueue::Packets(writer);
         self.frame.into_iter().try_fold(self, Self::with_frame)
     }
 
@@ -112,38 +112,38 @@ impl Forwarder {
     /// # Errors
     /// [`Error::NoShare`], or [`Error::Unsupported`] without [`with_own_packets`](Self::with_own_packets).
     pub fn own_packets(&mut self) -> Result<&mut PacketWriter<alloc::vec::Vec<u64>>> {
-        match self.supply()? {
-            Supply::Packets(writer) => Ok(writer),
-            Supply::Frames(_) => refuse("the relay's own data is a byte stream, not packets"),
+        match self.queue()? {
+            OwnQueue::Packets(writer) => Ok(writer),
+            OwnQueue::Frames(_) => refuse("the relay's own data is a byte stream, not packets"),
         }
     }
 
     #[cfg(feature = "std")]
     pub(super) fn has_own_packets(&self) -> bool {
-        let supply = self.own.as_ref().map(|own| &own.supply);
-        matches!(supply, Some(Supply::Packets(_)))
+        let queue = self.own.as_ref().map(|own| &own.queue);
+        matches!(queue, Some(OwnQueue::Packets(_)))
     }
 
     /// Sends an empty stream in place of packets, which tells a sink that nothing is missing.
     #[cfg(feature = "std")]
     pub(super) fn decline(&mut self) -> Result<()> {
         let (code, node) = (self.relay.code(), self.relay.node());
-        self.own = Own::of(code, node)?;
+        self.own = OwnData::of(code, node)?;
         self.finish_own()
     }
 
-    fn supply(&mut self) -> Result<&mut Supply> {
+    fn queue(&mut self) -> Result<&mut OwnQueue> {
         let node = self.relay.node();
         self.own
             .as_mut()
-            .map(|own| &mut own.supply)
+            .map(|own| &mut own.queue)
             .ok_or(Error::NoShare { node })
     }
 
     fn framer(&mut self) -> Result<&mut Framer> {
-        match self.supply()? {
-            Supply::Frames(framer) => Ok(framer),
-            Supply::Packets(_) => refuse("the relay's own data is packets, not a byte stream"),
+        match self.queue()? {
+            OwnQueue::Frames(framer) => Ok(framer),
+            OwnQueue::Packets(_) => refuse("the relay's own data is packets, not a byte stream"),
         }
     }
 
@@ -169,7 +169,7 @@ impl Forwarder {
     #[must_use]
     pub fn needs_own(&self) -> bool {
         self.own.as_ref().is_some_and(
-            |own| matches!(&own.supply, Supply::Frames(framer) if framer.needs_input()),
+            |own| matches!(&own.queue, OwnQueue::Frames(framer) if framer.needs_input()),
         )
     }
 
@@ -189,6 +189,23 @@ impl Forwarder {
     #[cfg(feature = "std")]
     pub fn fill_own(&mut self, input: impl std::io::Read) -> std::io::Result<()> {
         self.framer()?.fill(input)
+    }
+
+    /// Takes what it has room for of its own data, in the form that it sends. Says whether it sends
+    /// packets, and `feed` has no more at hand.
+    ///
+    /// # Errors
+    /// Those of `feed`.
+    #[cfg(feature = "std")]
+    #[doc(hidden)]
+    pub fn feed_own(&mut self, feed: &mut impl super::Feed) -> std::io::Result<bool> {
+        match self.own.as_mut().map(|own| &mut own.queue) {
+            Some(OwnQueue::Packets(writer)) => feed.push_packets(|packet| Ok(writer.push(packet)?)),
+            Some(OwnQueue::Frames(framer)) if framer.needs_input() => {
+                framer.fill(feed.bytes()).map(|()| false)
+            }
+            _ => Ok(false),
+        }
     }
 
     /// Closes the open frame of its own data early.
@@ -229,7 +246,8 @@ impl Forwarder {
     }
 
     fn step_with(&mut self, step: impl FnOnce(&mut Relay, &mut Word) -> Result<()>) -> Result<()> {
-        (self.is_draining, self.gap, self.has_announced) = (false, 0, false);
+        self.is_draining = false;
+        self.idle.pause();
         self.offer()?;
         let stepped = step(&mut self.relay, &mut self.word);
         self.note_departure();
@@ -257,20 +275,19 @@ impl Forwarder {
             return Ok(is_first);
         }
         let has_more = self.offer()?;
-        if self.gap == 0 && !has_more && !self.is_draining {
-            self.has_announced = false;
+        if !self.idle.is_due() && !has_more && !self.is_draining {
+            self.idle.pause();
             return Ok(false);
         }
+        self.idle.before_frame();
         // The idle block comes before the "nothing" that separates two frames, so that a fault in
         // the first cannot hide the start of the second.
         let is_between = self.own.as_ref().is_some_and(|own| own.item.is_idle());
-        let is_cold = !core::mem::replace(&mut self.has_announced, true)
-            && self.relay.code().protection().is_some();
-        if self.gap == 0 && (!has_more || is_between && self.is_draining || is_cold) {
-            self.gap = self.lag();
+        if self.is_draining && (!has_more || is_between) {
+            self.idle.after_frame();
         }
-        let is_idle = self.gap > 0;
-        (self.is_draining, self.gap) = (!is_idle, self.gap.saturating_sub(1));
+        let is_idle = self.idle.take();
+        self.is_draining = !is_idle;
         let mut filler = Message::IDLE;
         if !is_idle {
             filler.number_mut().clear();
@@ -301,7 +318,8 @@ impl Forwarder {
     pub fn reset(&mut self) {
         self.relay.reset();
         self.word.fill(Slot::SILENT);
-        (self.is_draining, self.gap, self.has_announced) = (false, 0, false);
-        self.own.iter_mut().for_each(Own::reset);
+        self.is_draining = false;
+        self.idle.pause();
+        self.own.iter_mut().for_each(OwnData::reset);
     }
 }

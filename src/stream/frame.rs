@@ -11,9 +11,12 @@
 
 use alloc::format;
 
+use relay_timing_core::internal::IdleSchedule;
+use relay_timing_core::{NodeId, Share};
+
+use crate::code::Code;
 use crate::error::{Error, Result};
 use crate::limits::MAX_FRAME;
-use crate::{NodeId, Share};
 
 pub(super) const HEADER: usize = 16;
 pub(super) const CHECKSUM: usize = 4;
@@ -56,28 +59,20 @@ impl Header {
 
 /// Whose stream it is, and how many bits a block carries for it.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Channel {
+pub(crate) struct StreamFormat {
     pub(crate) source: NodeId,
     pub(crate) bits: usize,
-    /// The idle blocks, or the "nothing", after each frame.
-    pub(crate) idle_blocks: usize,
-    /// Whether they carry a beacon, which the later nodes need before the first frame too.
-    has_beacon: bool,
+    /// The idle blocks, or the "nothing", around its frames.
+    pub(crate) idle: IdleSchedule,
 }
 
-impl Channel {
-    pub(crate) fn of_source(code: &crate::Code) -> Self {
+impl StreamFormat {
+    pub(crate) fn of_source(code: &Code) -> Self {
         Self {
             source: NodeId::SOURCE,
             bits: code.bits(),
-            idle_blocks: code.lag().max(1),
-            has_beacon: code.protection().is_some(),
+            idle: IdleSchedule::new(code.lag().max(1), code.protection().is_some()),
         }
-    }
-
-    /// The idle blocks before the first frame.
-    pub(super) fn leading(self) -> usize {
-        usize::from(self.has_beacon) * self.idle_blocks
     }
 
     pub(crate) fn of_share(share: &Share) -> Result<Self> {
@@ -90,12 +85,11 @@ impl Channel {
         Ok(Self {
             source,
             bits,
-            idle_blocks: 1,
-            has_beacon: false,
+            idle: IdleSchedule::new(1, false),
         })
     }
 
-    /// The checksum also covers the channel, so a node with another code takes no frame for good,
+    /// The checksum also covers the node and its bits, so a node with another code takes no frame for good,
     /// nor one relay's frame for another's.
     pub(super) fn checksum(self, frame: &[u8]) -> Checksum {
         let mut crc = crc32fast::Hasher::new();
@@ -116,7 +110,7 @@ impl Channel {
         let (bits, ratio) = (self.bits as u64, BLOCKS_PER_IDLE as u64);
         let payload = |blocks: u64| (blocks * bits / 8).saturating_sub((HEADER + CHECKSUM) as u64);
         let is_lean = |&blocks: &u64| {
-            8 * payload(blocks) * ratio > (blocks + self.idle_blocks as u64) * bits * (ratio - 1)
+            8 * payload(blocks) * ratio > (blocks + self.idle.length as u64) * bits * (ratio - 1)
         };
         (ratio..)
             .find(is_lean)

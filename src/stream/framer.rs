@@ -2,9 +2,11 @@
 
 use alloc::vec::Vec;
 
-use super::frame::{CHECKSUM, Channel, Checksum, HEADER, Header};
-use crate::Message;
+use relay_timing_core::internal::IdleSchedule;
+
+use super::frame::{CHECKSUM, Checksum, HEADER, Header, StreamFormat};
 use crate::error::{Error, Result};
+use crate::word::Message;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum State {
@@ -20,11 +22,9 @@ enum State {
 
 #[derive(Clone, Debug)]
 pub(super) struct Framer {
-    channel: Channel,
+    channel: StreamFormat,
     pub(super) most_payload: usize,
-    pub(super) idle_blocks: usize,
-    /// The idle blocks that are still to come before the next frame.
-    leading: usize,
+    pub(super) idle: IdleSchedule,
     /// The header's place, and the payload so far. A closed frame is complete, and padded.
     frame: Vec<u8>,
     offset: u64,
@@ -34,12 +34,11 @@ pub(super) struct Framer {
 }
 
 impl Framer {
-    pub(super) fn new(channel: Channel) -> Self {
+    pub(super) fn new(channel: StreamFormat) -> Self {
         Self {
             channel,
             most_payload: channel.default_payload(),
-            idle_blocks: channel.idle_blocks,
-            leading: channel.leading(),
+            idle: channel.idle,
             frame: alloc::vec![0; HEADER],
             offset: 0,
             previous: Checksum::default(),
@@ -51,7 +50,7 @@ impl Framer {
     pub(super) fn reset(&mut self) {
         self.frame.resize(HEADER, 0);
         self.previous = Checksum::default();
-        self.leading = self.channel.leading();
+        self.idle.pause();
         (self.offset, self.has_ended, self.state) = (0, false, State::Filling);
     }
 
@@ -60,10 +59,10 @@ impl Framer {
         self.state == State::Filling
     }
 
-    /// Starts the next frame with idle blocks, if silence is not the same.
+    /// Notes that the line has fallen silent between two frames.
     pub(super) fn pause(&mut self) {
         if self.needs_input() {
-            self.leading = self.channel.leading();
+            self.idle.pause();
         }
     }
 
@@ -150,19 +149,17 @@ impl Framer {
     /// Writes the next message, and says whether there was one.
     pub(super) fn next(&mut self, message: &mut Message) -> bool {
         let State::Sending {
-            next,
+            mut next,
             blocks,
             is_last,
         } = self.state
         else {
             return false;
         };
-        if self.leading > 0 {
-            self.leading -= 1;
+        self.idle.before_frame();
+        if self.idle.take() {
             message.set_idle();
-            return true;
-        }
-        if next < blocks {
+        } else {
             let bits = self.channel.bits;
             let limb = |i: usize| {
                 let count = (bits - 64 * i).min(64);
@@ -175,11 +172,12 @@ impl Framer {
             message
                 .number_mut()
                 .set_from((0..bits.div_ceil(64)).map(limb));
-        } else {
-            message.set_idle();
+            next += 1;
+            if next == blocks {
+                self.idle.after_frame();
+            }
         }
-        let next = next + 1;
-        if next < blocks + self.idle_blocks {
+        if next < blocks || self.idle.is_due() {
             self.state = State::Sending {
                 next,
                 blocks,

@@ -7,7 +7,7 @@ use alloc::vec::Vec;
 use relay_timing_core::{Heard, MAX_PACKET, PacketReader};
 
 use super::deframer::{Deframer, Event};
-use super::frame::Channel;
+use super::frame::StreamFormat;
 use crate::code::Code;
 use crate::error::Result;
 use crate::word::Message;
@@ -48,7 +48,7 @@ pub(super) struct Inbox {
 }
 
 impl Inbox {
-    pub(super) fn new(code: &Code, channel: Channel) -> Result<Self> {
+    pub(super) fn new(code: &Code, channel: StreamFormat) -> Result<Self> {
         Ok(Self {
             frames: Deframer::new(channel),
             reader: PacketReader::new(&code.layout(), channel.source, Vec::new())?,

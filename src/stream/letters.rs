@@ -3,8 +3,11 @@
 use std::boxed::Box;
 use std::format;
 
+use relay_timing_core::Slot;
+
+use crate::code::Code;
 use crate::error::Error;
-use crate::{Alphabet, Code, Slot};
+use crate::word::Alphabet;
 
 /// The letters that a file or a pipe may hold.
 #[derive(Clone, Copy, Debug)]

@@ -3,9 +3,12 @@
 use std::io::{self, Read};
 use std::vec::Vec;
 
+use relay_timing_core::{Block, NodeId, Port, Slot, Turn};
+
 use super::{SlotFormat, SlotReader};
+use crate::code::Code;
 use crate::error::{Error, Result};
-use crate::{Block, Code, NodeId, Port, Slot, Turn, Word};
+use crate::word::Word;
 
 /// Reads the blocks that one node hears, for the `step_in_place` of a sink or a decoder.
 ///

@@ -39,6 +39,8 @@
 mod decoder;
 mod deframer;
 mod encoder;
+#[cfg(feature = "std")]
+mod feed;
 mod forwarder;
 pub(crate) mod frame;
 mod framer;
@@ -49,7 +51,7 @@ mod letters;
 mod lines;
 #[cfg(feature = "std")]
 mod listener;
-pub(crate) mod own;
+pub(crate) mod own_data;
 #[cfg(feature = "std")]
 mod packet_lines;
 #[cfg(feature = "std")]
@@ -63,12 +65,13 @@ mod warning;
 #[cfg(feature = "std")]
 mod writer;
 
-pub use decoder::{Decoder, Payload};
+pub use decoder::{DataKind, Decoder};
 pub use deframer::Event;
 pub use encoder::Encoder;
 pub use forwarder::Forwarder;
 #[cfg(feature = "std")]
 pub use {
+    feed::Feed,
     lines::LineReader,
     listener::Listener,
     packet_lines::PacketLines,

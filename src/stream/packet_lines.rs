@@ -3,8 +3,9 @@
 use std::io::{self, BufRead, BufReader, Read};
 use std::vec::Vec;
 
-use relay_timing_core::{MAX_PACKET, Misuse};
+use relay_timing_core::MAX_PACKET;
 
+use super::feed::Feed;
 use super::lines::BUFFER;
 use crate::error::{Error, Result};
 
@@ -26,6 +27,7 @@ pub struct PacketLines<R> {
     /// The lines that have ended.
     lines: u64,
     state: State,
+    has_given: bool,
     has_ended: bool,
 }
 
@@ -46,6 +48,7 @@ impl<R: Read> PacketLines<R> {
             line: Vec::new(),
             lines: 0,
             state: State::Reading,
+            has_given: false,
             has_ended: false,
         }
     }
@@ -57,43 +60,25 @@ impl<R: Read> PacketLines<R> {
     /// The reader's, such as [`io::ErrorKind::WouldBlock`], after which the next call goes on where
     /// this one stopped. An [`Error::Line`] holds any other error of `push`, or [`Error::TooLarge`]
     /// above [`MAX_PACKET`] bytes; the next call goes on after that line.
-    pub fn feed(&mut self, mut push: impl FnMut(&[u8]) -> Result<()>) -> io::Result<bool> {
-        loop {
-            if !self.await_line()? {
-                return Ok(true);
-            }
-            let pushed = push(&self.line);
-            if matches!(pushed, Err(Error::Misuse(Misuse::QueueFull { .. }))) {
-                return Ok(false);
-            }
-            self.line.clear();
-            self.state = State::Reading;
-            pushed.map_err(|error| error.in_line(self.lines))?;
-        }
+    pub fn feed(&mut self, push: impl FnMut(&[u8]) -> Result<()>) -> io::Result<bool> {
+        self.push_packets(push)
     }
 
     /// The next packet, for a caller without a queue.
     pub(crate) fn next_packet(&mut self) -> io::Result<Option<Vec<u8>>> {
-        let has_line = self.await_line()?;
+        let has_line = self.peek_packet()?.is_some();
         self.state = State::Reading;
         Ok(has_line.then(|| core::mem::take(&mut self.line)))
     }
 
-    /// Reads until a line is whole, and says whether there was one.
-    fn await_line(&mut self) -> io::Result<bool> {
-        while self.state != State::Waiting && !self.has_ended {
-            self.read()?;
-        }
-        Ok(self.state == State::Waiting)
+    /// Whether it has given any packet.
+    pub(super) fn has_given(&self) -> bool {
+        self.has_given
     }
 
     /// Whether the next [`feed`](Self::feed) may soon have to wait for the reader.
     pub(super) fn needs_input(&self) -> bool {
         !self.has_ended && memchr::memchr(b'\n', self.input.buffer()).is_none()
-    }
-
-    pub(super) fn get_mut(&mut self) -> &mut R {
-        self.input.get_mut()
     }
 
     /// Takes what has arrived of the current line.
@@ -124,5 +109,25 @@ impl<R: Read> PacketLines<R> {
             };
         }
         Ok(())
+    }
+}
+
+impl<R: Read> Feed for PacketLines<R> {
+    /// A byte stream is read past the buffer.
+    fn bytes(&mut self) -> impl Read {
+        self.input.get_mut()
+    }
+
+    fn peek_packet(&mut self) -> io::Result<Option<&[u8]>> {
+        while self.state != State::Waiting && !self.has_ended {
+            self.read()?;
+        }
+        Ok((self.state == State::Waiting).then_some(&self.line))
+    }
+
+    fn pop_packet(&mut self, pushed: Result<()>) -> Result<()> {
+        self.line.clear();
+        (self.state, self.has_given) = (State::Reading, true);
+        pushed.map_err(|error| error.in_line(self.lines))
     }
 }

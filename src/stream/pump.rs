@@ -2,10 +2,13 @@
 
 use std::io::{self, Read, Write};
 
-use super::warning::{Warning, Watch};
+use relay_timing_core::NodeId;
+
+use super::warning::{FaultFilter, Warning};
 use super::{Forwarder, Listener, PacketLines, SlotFormat, SlotWriter};
+use crate::code::Code;
 use crate::error::{Error, Result};
-use crate::{Code, NodeId, Relay};
+use crate::node::Relay;
 
 /// Runs a relay from a reader of slots to a writer of slots, as the `relay` command does.
 ///
@@ -29,13 +32,11 @@ use crate::{Code, NodeId, Relay};
 #[must_use = "a pump does nothing until it runs"]
 pub struct Pump<R, W, O = io::Empty> {
     heard: Listener<Ends<R, W>>,
-    /// A byte stream is read past its buffer.
     own: PacketLines<O>,
-    has_sent_packets: bool,
     relay: Forwarder,
     phase: Phase,
     unsent: Unsent,
-    watch: Watch,
+    faults: FaultFilter,
     /// The words that it has made after the input's end.
     drained: u64,
 }
@@ -93,9 +94,8 @@ impl<R: Read, W: Write> Pump<R, W> {
             unsent: Unsent::Blocks(if heard.is_bare() { 0 } else { relay.lag() }),
             heard,
             own: PacketLines::new(io::empty()),
-            has_sent_packets: false,
             phase: Phase::Listening,
-            watch: Watch::default(),
+            faults: FaultFilter::default(),
             drained: 0,
             relay,
         }
@@ -117,11 +117,10 @@ impl<R: Read, W: Write> Pump<R, W> {
         Ok(Pump {
             heard: self.heard,
             own: PacketLines::new(own),
-            has_sent_packets: false,
             relay: self.relay,
             phase: self.phase,
             unsent: self.unsent,
-            watch: self.watch,
+            faults: self.faults,
             drained: self.drained,
         })
     }
@@ -190,17 +189,17 @@ impl<R: Read, W: Write, O: Read> Pump<R, W, O> {
             Ok(None) => {}
             Err(error) => match error.downcast::<Error>()? {
                 // Under a protected code these may be spare slots.
-                Error::CutBlock { .. } if self.is_protected() && !self.watch.is_within_frame => {}
+                Error::CutBlock { .. } if self.is_protected() && !self.faults.is_within_frame => {}
                 cut @ Error::CutBlock { .. } => warn(Warning::CutBlock(cut)),
                 other => return Err(other.into()),
             },
         }
-        if self.watch.is_within_frame || !self.relay().message().is_idle() {
+        if self.faults.is_within_frame || !self.relay().message().is_idle() {
             warn(Warning::CutFrame);
         }
         let health = self.relay().health();
         let has_traffic = health.faults + health.missed > 0 || self.heard.missed() > 0;
-        if self.is_protected() && has_traffic && !self.watch.has_message {
+        if self.is_protected() && has_traffic && !self.faults.has_message {
             warn(Warning::NoMessage);
         }
         self.phase = Phase::Draining;
@@ -218,24 +217,15 @@ impl<R: Read, W: Write, O: Read> Pump<R, W, O> {
 
     /// Tops up the relay's own data, and says whether more packets are still to arrive.
     fn fill_own(&mut self) -> io::Result<bool> {
-        if self.relay.needs_own() {
+        let has_packets = self.relay.has_own_packets();
+        if self.relay.needs_own() || has_packets && self.own.needs_input() {
             self.flush()?;
-            self.relay.fill_own(self.own.get_mut())?;
         }
-        if !self.relay.has_own_packets() {
-            return Ok(false);
-        }
-        let (queue, output) = (self.relay.own_packets()?, &mut self.heard.parts().0.output);
-        if self.own.needs_input() {
-            output.flush()?;
-        }
-        let fed = self.own.feed(|packet| {
-            self.has_sent_packets = true;
-            Ok(queue.push(packet)?)
-        });
-        match fed {
-            Ok(true) if !self.has_sent_packets => self.relay.decline()?,
-            Err(error) if error.kind() == io::ErrorKind::WouldBlock => return Ok(true),
+        match self.relay.feed_own(&mut self.own) {
+            Ok(true) if !self.own.has_given() => self.relay.decline()?,
+            Err(error) if has_packets && error.kind() == io::ErrorKind::WouldBlock => {
+                return Ok(true);
+            }
             Err(error) => return Err(error),
             Ok(_) => {}
         }
@@ -253,9 +243,9 @@ impl<R: Read, W: Write, O: Read> Pump<R, W, O> {
         });
         match fault {
             _ if !self.is_protected() => fault.into_iter().for_each(warn),
-            None => self.watch.hear(self.relay.relay().content(), warn),
+            None => self.faults.hear(self.relay.relay().content(), warn),
             Some(_) if self.heard.has_ended() => {}
-            Some(fault) => self.watch.fail(fault, warn),
+            Some(fault) => self.faults.fail(fault, warn),
         }
         Ok(())
     }

@@ -3,9 +3,11 @@
 use std::collections::VecDeque;
 use std::io::{self, Read};
 
+use relay_timing_core::NodeId;
+
 use super::{Decoder, Event, Listener, SlotFormat};
+use crate::code::Code;
 use crate::error::{Error, Gap, Result};
-use crate::{Code, NodeId};
 
 /// Decodes slots, and reads as the bytes of one stream, up to its end mark.
 ///

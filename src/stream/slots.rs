@@ -3,11 +3,13 @@
 use std::io::{self, BufRead, BufReader, Read, Write};
 use std::vec::Vec;
 
+use relay_timing_core::Slot;
+
 use super::letters::Letters;
 use super::lines::{BUFFER, LineReader};
+use crate::code::Code;
 use crate::error::Error;
-use crate::word::text;
-use crate::{Alphabet, Code, Slot};
+use crate::word::{Alphabet, text};
 
 /// The form of slots in a file or a pipe.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

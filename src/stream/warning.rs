@@ -3,7 +3,8 @@
 use core::fmt;
 use std::vec::Vec;
 
-use crate::Content;
+use relay_timing_core::Content;
+
 use crate::error::Error;
 
 /// Something that a [`Pump`](super::Pump) met and carried on after. Only the sink can tell what it cost.
@@ -52,14 +53,14 @@ const HELD: usize = 64;
 /// Tells a protected link's faults from the noise on a quiet line. A fault outside a frame counts
 /// only if good blocks come both before and after it.
 #[derive(Debug, Default)]
-pub(super) struct Watch {
+pub(super) struct FaultFilter {
     has_begun: bool,
     pub(super) has_message: bool,
     pub(super) is_within_frame: bool,
     held: Vec<Warning>,
 }
 
-impl Watch {
+impl FaultFilter {
     pub(super) fn hear(&mut self, content: Content<'_>, warn: impl FnMut(Warning)) {
         if content != Content::Off {
             (self.has_begun, self.is_within_frame) = (true, content != Content::Idle);

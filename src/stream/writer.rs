@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::panic::AssertUnwindSafe;
 
 use super::{Encoder, SlotFormat, SlotWriter};
-use crate::Code;
+use crate::code::Code;
 
 /// Encodes the bytes written to it, and writes the source's slots.
 ///

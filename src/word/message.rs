@@ -7,8 +7,8 @@ use bitvec::prelude::{BitSlice, Msb0};
 use num_bigint::BigUint;
 use relay_timing_core::Content;
 
-use crate::arith::{self, Natural};
 use crate::error::{Error, Result, Short};
+use crate::math::arith::{self, Natural};
 
 /// A number below [`Code::messages`](crate::Code::messages), or [`IDLE`](Self::IDLE).
 ///

@@ -104,7 +104,7 @@ impl Word {
 pub fn channel(predecessor: &[Slot], own: &[Slot], heard: &mut [Slot]) -> Result<usize> {
     Error::check_length(own.len(), predecessor.len())?;
     Error::check_length(heard.len(), predecessor.len())?;
-    crate::cpu::tuned(
+    crate::math::cpu::tuned(
         #[inline(always)]
         || {
             let mut collisions = 0;

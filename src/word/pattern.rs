@@ -7,9 +7,9 @@ use core::fmt;
 use bitvec::prelude::{BitOrder, BitSlice, BitStore, BitVec};
 
 use super::{Slot, mask};
-use crate::cpu;
 use crate::error::{Error, Result};
 use crate::limits::MAX_BLOCK;
+use crate::math::cpu;
 
 /// The slots of a block in which a node sends. It prints as `0110`, slot 0 first.
 ///

@@ -4,11 +4,12 @@ use std::collections::HashSet;
 
 use itertools::iproduct;
 use relay_timing::{
-    Alphabet, BigUint, Code, Codebook, NodeId, Order, Pattern, Result, Slot, Table, Word,
+    Alphabet, BigUint, Code, Codebook, Error, NodeCodebook, NodeId, Order, Pattern, Result, Slot,
+    Table, Word,
 };
 
 use crate::common::{
-    all_patterns, assert_error, binomial, builder, code, power, six_messages, word,
+    all_patterns, assert_error, binomial, builder, code, noise, power, six_messages, word,
 };
 
 #[test]
@@ -163,4 +164,66 @@ fn a_table_that_breaks_a_rule_is_refused_with_its_word() {
     }
     let idle = builder(2, 4, 1).idle_pattern(NodeId(1), Pattern::silent(4));
     assert_error(idle.build(), "has 0 of 4 slots, but must have 1 of 4");
+}
+
+/// A good codebook, but that under one pattern its last message has the word of message 0.
+struct Flawed(NodeCodebook, Pattern);
+
+impl Codebook for Flawed {
+    fn size(&self) -> BigUint {
+        self.0.size()
+    }
+
+    fn word(&self, message: &BigUint, successor: &Pattern) -> Result<Word> {
+        match *successor == self.1 && message + 1u8 == self.size() {
+            true => self.0.word(&BigUint::ZERO, successor),
+            false => self.0.word(message, successor),
+        }
+    }
+
+    fn message(&self, word: &[Slot], successor: &Pattern) -> Result<BigUint> {
+        self.0.message(word, successor)
+    }
+}
+
+#[test]
+fn one_call_finds_a_collision_that_hides_under_any_one_pattern() {
+    let good = builder(2, 6, 2)
+        .weights([2, 2])
+        .build()
+        .unwrap()
+        .codebook(NodeId(1))
+        .unwrap();
+    let inputs = || (0..20_000).map(|seed| noise(seed as usize % 13, seed));
+    good.check_all_patterns(6, 2).unwrap();
+    inputs()
+        .take(500)
+        .for_each(|bytes| good.fuzz(6, 2, &bytes).unwrap());
+    for pattern in all_patterns(6, 2) {
+        let flawed = Flawed(good.clone(), pattern.clone());
+        let fuzzed = inputs().find_map(|bytes| flawed.fuzz(6, 2, &bytes).err());
+        assert_eq!(fuzzed, flawed.check_all_patterns(6, 2).err());
+        assert!(
+            matches!(fuzzed, Some(Error::UnderPattern { successor, cause, .. })
+            if successor == pattern.to_string() && matches!(*cause, Error::SharedWord { .. }))
+        );
+    }
+}
+
+#[test]
+fn a_few_bytes_reach_the_last_message_of_a_large_codebook_which_is_too_large_to_list() {
+    let large = code(2, 1024, 2).codebook(NodeId(1)).unwrap();
+    let weight = large.successor_weight();
+    let flawed = Flawed(large, Pattern::from_slots(1024, 0..weight).unwrap());
+    assert!(flawed.fuzz(1024, weight, &[]).is_ok() && flawed.fuzz(1024, weight, &[1]).is_err());
+    assert!(matches!(
+        flawed.check_all_patterns(1024, weight),
+        Err(Error::TooLarge { .. })
+    ));
+    for refused in [
+        flawed.fuzz(4, 5, &[]),
+        flawed.check_all_patterns(usize::MAX, 1),
+    ] {
+        assert!(matches!(refused, Err(Error::Parameter { .. })));
+    }
 }

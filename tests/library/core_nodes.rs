@@ -1,4 +1,5 @@
-//! The core's nodes, with their plain numbering, against the tuned ones. Each is the other's test.
+//! The core's nodes, with their plain numbering, against the tuned ones. This covers the codes that
+//! `reference` lacks: parity, segments, tables and the fixed scheme.
 
 use relay_timing::relay_timing_core::{self as plain, Misuse};
 use relay_timing::{
@@ -144,6 +145,7 @@ fn compare_sinks(code: &Code, node: NodeId, words: &[Word]) {
         Sink::at(code, node).unwrap(),
     );
     let mut sink = plain::Sink::at(&layout, node, &mut limbs).unwrap();
+    let mut arrived = 0;
     for word in words {
         let (expected, mut own) = (tuned.decode(word).cloned(), Vec::new());
         let heard = sink.step_with_own(&mut word.clone(), |relay, content| {
@@ -154,13 +156,20 @@ fn compare_sinks(code: &Code, node: NodeId, words: &[Word]) {
             expected,
             "{code:?}"
         );
-        if expected.is_ok() {
-            assert!(
-                own.iter()
-                    .all(|(relay, message)| tuned.own(*relay) == Ok(message))
-            );
+        if expected.is_ok_and(|message| !message.is_idle()) {
+            let earlier = code
+                .shares()
+                .iter()
+                .map(|share| share.relay())
+                .filter(|&relay| relay < node);
+            let tuned_own = earlier
+                .rev()
+                .map(|relay| (relay, tuned.own(relay).unwrap().clone()));
+            assert_eq!(own, tuned_own.collect::<Vec<_>>(), "{code:?}");
+            arrived += 1;
         }
     }
+    assert!(arrived > 0, "{code:?}: no message reaches node {node}");
 }
 
 #[test]

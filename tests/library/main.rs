@@ -24,6 +24,7 @@ mod planner;
 mod ports;
 mod protected;
 mod radios;
+mod reference;
 mod search;
 mod shares;
 mod simulations;
@@ -31,4 +32,5 @@ mod slot_files;
 mod streams;
 mod time_sharing;
 #[cfg(feature = "toml")]
+mod twin;
 mod vectors;

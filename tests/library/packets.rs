@@ -3,7 +3,7 @@
 use itertools::iproduct;
 use relay_timing::Misuse;
 use relay_timing::packet::{MAX_PACKET, Receiver, Sender, Tally};
-use relay_timing::stream::{Decoder, Forwarder, Listener, PacketLines, Payload, Pump, SlotFormat};
+use relay_timing::stream::{DataKind, Decoder, Forwarder, Listener, PacketLines, Pump, SlotFormat};
 use relay_timing::{Code, Error, NodeId, Slot};
 
 use crate::adaptors::{Port, retry};
@@ -160,8 +160,8 @@ fn a_decoder_judges_by_the_payload_that_it_expects() {
         (send(&code, &packets(2), 60), [true, false, true]),
         (vec![0; 640], [false, false, true]),
     ] {
-        let expectations = [None, Some(Payload::Bytes), Some(Payload::Packets)];
-        let is_clean = |expected: Option<Payload>| {
+        let expectations = [None, Some(DataKind::Bytes), Some(DataKind::Packets)];
+        let is_clean = |expected: Option<DataKind>| {
             let decoder = Decoder::new(&code).unwrap().with_packets();
             let mut decoder = expected.into_iter().fold(decoder, Decoder::expecting);
             for block in Slot::from_bytes(&slots).chunks(64) {

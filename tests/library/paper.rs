@@ -43,7 +43,9 @@ fn six_spare_messages_reach_relay_1_beside_the_cascades_four() {
         (code.messages(), code.spare_messages()),
         (&4u8.into(), 6u8.into())
     );
-    assert_eq!(format!("{:.4}", 6f64.log2() / 4.0), "0.6462");
+    let spare_rate =
+        f64::from(u8::try_from(code.spare_messages()).unwrap()).log2() / code.block() as f64;
+    assert_eq!(format!("{spare_rate:.4}"), "0.6462");
     let (mut source, mut sink, mut word) = (Source::new(&code), Sink::new(&code), Word::silent(4));
     let [mut first, mut second] = [1, 2].map(|node| Relay::new(&code, NodeId(node)).unwrap());
     for (spare, message) in (0..6).cartesian_product(0..4) {

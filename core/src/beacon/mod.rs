@@ -1,9 +1,7 @@
 //! The beacon: the fixed letters in a link's idle block, by which a node finds the boundaries of
 //! blocks. It knows nothing of the code that protects the link's messages.
 
-mod search;
-
-pub(crate) use search::Search;
+pub(crate) mod search;
 
 /// A link's idle block, and how far from it a heard block may be.
 ///

@@ -1,12 +1,14 @@
 //! A node between the source and the sink.
 
-use super::{Heard, Node, NodeId};
+use super::common::Node;
+use crate::content::Heard;
 use crate::error::Misuse;
+use crate::health::Health;
+use crate::id::NodeId;
 use crate::layout::Layout;
 use crate::limbs;
-use crate::packet::PacketWriter;
-use crate::port::Turn;
-use crate::station::Health;
+use crate::packet::writer::PacketWriter;
+use crate::turn::Turn;
 
 /// A half-duplex relay: it turns each block that it has heard into the one to send
 /// [`lag`](Layout::lag) blocks later.
@@ -18,7 +20,6 @@ impl<'a> Relay<'a> {
     ///
     /// # Errors
     /// [`Misuse::NoSuchNode`], [`Misuse::MemoryTooSmall`] or [`Misuse::ForeignWords`].
-    #[inline(always)]
     pub fn new(
         layout: &'a Layout<'a>,
         node: NodeId,
@@ -86,13 +87,11 @@ impl<'a> Relay<'a> {
         own: impl FnOnce() -> Option<&'o [u64]>,
     ) -> Result<Heard<'_>, Misuse> {
         let mut turn = self.0.check(turn)?;
-        let Node {
-            layout,
-            station,
-            books,
-        } = &mut self.0;
-        let heard = station.forward(layout, books, &mut turn, own);
-        Ok(heard.map(|kind| kind.with(station.message())))
+        let (layout, node) = (self.0.layout, &mut self.0);
+        let Ok(heard) = node
+            .station
+            .forward(layout, &mut node.codecs, &mut turn, own);
+        Ok(heard.map(|()| node.station.content()))
     }
 
     /// What it has seen of the link that it listens to.

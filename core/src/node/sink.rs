@@ -1,10 +1,12 @@
 //! A node that only listens.
 
-use super::{Content, Heard, Node, NodeId};
+use super::common::Node;
+use crate::content::{Content, Heard};
 use crate::error::Misuse;
+use crate::health::Health;
+use crate::id::NodeId;
 use crate::layout::Layout;
-use crate::port::Turn;
-use crate::station::Health;
+use crate::turn::Turn;
 
 /// The end of a cascade, or a listener anywhere along it: turns each block into its message.
 #[derive(Debug)]
@@ -15,7 +17,6 @@ impl<'a> Sink<'a> {
     ///
     /// # Errors
     /// [`Misuse::MemoryTooSmall`] or [`Misuse::ForeignWords`].
-    #[inline(always)]
     pub fn new(layout: &'a Layout<'a>, memory: &'a mut [u64]) -> Result<Self, Misuse> {
         Self::at(layout, layout.sink(), memory)
     }
@@ -24,7 +25,6 @@ impl<'a> Sink<'a> {
     ///
     /// # Errors
     /// [`Misuse::NoSuchNode`], and those of [`new`](Self::new).
-    #[inline(always)]
     pub fn at(layout: &'a Layout<'a>, node: NodeId, memory: &'a mut [u64]) -> Result<Self, Misuse> {
         Misuse::check_node(node, 1, layout.sink().0)?;
         Node::new(layout, node, memory).map(Self)
@@ -50,18 +50,16 @@ impl<'a> Sink<'a> {
         mut own: impl FnMut(NodeId, Content<'_>),
     ) -> Result<Heard<'_>, Misuse> {
         let mut turn = self.0.check(block.into())?;
-        let Node {
-            layout,
-            station,
-            books,
-        } = &mut self.0;
-        let heard = station.listen(layout, books, &mut turn, |share, message| {
-            own(
-                layout.shares[share].relay(),
-                message.map_or(Content::Idle, Content::Message),
-            );
-        });
-        Ok(heard.map(|kind| kind.with(station.message())))
+        let (layout, node) = (self.0.layout, &mut self.0);
+        let Ok(heard) =
+            node.station
+                .listen(layout, &mut node.codecs, &mut turn, |share, message| {
+                    own(
+                        layout.shares[share].relay(),
+                        message.map_or(Content::Idle, Content::Message),
+                    );
+                });
+        Ok(heard.map(|()| node.station.content()))
     }
 
     /// What it has seen of the link that it listens to.

@@ -1,10 +1,12 @@
 //! The first node.
 
-use super::{Content, Node, NodeId};
+use super::common::Node;
+use crate::content::Content;
 use crate::error::Misuse;
+use crate::id::NodeId;
 use crate::layout::Layout;
 use crate::limbs;
-use crate::port::Turn;
+use crate::turn::Turn;
 
 /// Node 0: turns one [`Content`] per block into its slots.
 #[derive(Debug)]
@@ -15,7 +17,6 @@ impl<'a> Source<'a> {
     ///
     /// # Errors
     /// [`Misuse::MemoryTooSmall`] or [`Misuse::ForeignWords`].
-    #[inline(always)]
     pub fn new(layout: &'a Layout<'a>, memory: &'a mut [u64]) -> Result<Self, Misuse> {
         Node::new(layout, NodeId::SOURCE, memory).map(Self)
     }
@@ -30,17 +31,15 @@ impl<'a> Source<'a> {
         content: Content<'_>,
     ) -> Result<(), Misuse> {
         let mut turn = self.0.check(block.into())?;
-        let Node {
-            layout,
-            station,
-            books,
-        } = &mut self.0;
+        let (layout, node) = (self.0.layout, &mut self.0);
         let message = content.message().unwrap_or_default();
         if limbs::compare(message, layout.segments[0].messages).is_ge() {
             let (bits, most) = (limbs::bit_len(message), layout.bits());
             return Err(Misuse::MessageOutOfRange { bits, most });
         }
-        station.lead(layout, books, content, [None; 2], &mut turn);
+        let Ok(()) = node
+            .station
+            .lead(layout, &mut node.codecs, content, [None; 2], &mut turn);
         Ok(())
     }
 }

@@ -1,15 +1,16 @@
 //! Messages to packets.
 
+use super::format::{Checksum, LONG, PADDING, PacketFormat};
 use super::sequence::Sequence;
-use super::{Channel, Checksum, LONG, PADDING};
+use crate::content::{Content, Heard};
 use crate::error::Misuse;
+use crate::id::NodeId;
 use crate::layout::Layout;
 use crate::limbs;
-use crate::node::{Content, Heard, NodeId};
 
 /// What the next byte is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Field {
+enum Next {
     Length,
     /// With the bytes of the field that are still to come.
     LongLength(u8),
@@ -24,10 +25,10 @@ enum Field {
 /// and with the block that completes it.
 #[derive(Clone, Debug)]
 pub struct PacketReader<M> {
-    channel: Channel,
+    format: PacketFormat,
     memory: M,
-    field: Field,
-    /// The bits of a byte that the last message began, below a marking 1.
+    next_byte: Next,
+    /// The bits so far of an incomplete byte, with a 1 above them to mark their number.
     rest: u32,
     len: usize,
     filled: usize,
@@ -40,10 +41,11 @@ pub struct PacketReader<M> {
     first: Sequence,
     lost: u64,
     too_long: u64,
-    /// Since the last good packet, one has been damaged; or a block has, which may have been noise.
+    /// Whether a packet has been damaged since the last good one.
     is_damaged: bool,
+    /// Whether a block outside a frame has failed since then. That may have been noise on a quiet line.
     is_suspect: bool,
-    /// The idle blocks since that block, and the most that can be the start of the next frame.
+    /// The idle blocks since that block. Up to `lag` of them can be the start of the next frame.
     idles: u8,
     lag: u8,
 }
@@ -55,17 +57,17 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> PacketReader<M> {
     /// # Errors
     /// [`Misuse::NoShare`].
     pub fn new(layout: &Layout<'_>, sender: NodeId, memory: M) -> Result<Self, Misuse> {
-        let channel = Channel::new(layout, sender)?;
+        let format = PacketFormat::new(layout, sender)?;
         Ok(Self {
-            channel,
+            format,
             memory,
-            field: Field::Length,
+            next_byte: Next::Length,
             rest: 1,
             len: 0,
             filled: 0,
             number: 0,
             heard_checksum: 0,
-            checksum: channel.checksum(),
+            checksum: format.checksum(),
             packets: 0,
             next: Sequence::default(),
             first: Sequence::default(),
@@ -81,7 +83,7 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> PacketReader<M> {
     /// The node whose packets it reads.
     #[must_use]
     pub fn sender(&self) -> NodeId {
-        self.channel.node
+        self.format.node
     }
 
     /// The packets that it knows to have missed, from the numbers of later ones. It counts those that
@@ -105,9 +107,9 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> PacketReader<M> {
     }
 
     fn is_within_packet(&self) -> bool {
-        match self.field {
-            Field::Length => !self.rest.is_power_of_two(),
-            Field::Rest => false,
+        match self.next_byte {
+            Next::Length => !self.rest.is_power_of_two(),
+            Next::Rest => false,
             _ => true,
         }
     }
@@ -121,38 +123,38 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> PacketReader<M> {
                 // only start the next one.
                 self.idles = self.idles.saturating_add(self.is_suspect.into());
                 self.is_damaged |= self.is_within_packet() || self.idles > self.lag;
-                self.restart(Field::Length);
+                self.restart(Next::Length);
             }
             // A relay's packets only pause while the source's blocks are missing.
-            _ if self.channel.node != NodeId::SOURCE => {}
+            _ if self.format.node != NodeId::SOURCE => {}
             _ => {
-                let is_open = self.packets > 0 && self.field == Field::Length && self.rest == 1;
+                let is_open = self.packets > 0 && self.next_byte == Next::Length && self.rest == 1;
                 self.is_damaged = self.is_cut() || is_open;
                 self.is_suspect |= heard.is_err() && self.packets == 0;
                 self.restart(if heard.is_err() {
-                    Field::Rest
+                    Next::Rest
                 } else {
-                    Field::Length
+                    Next::Length
                 });
             }
         }
     }
 
-    fn restart(&mut self, field: Field) {
-        (self.field, self.rest, self.packets) = (field, 1, 0);
-        self.checksum = self.channel.checksum();
+    fn restart(&mut self, next_byte: Next) {
+        (self.next_byte, self.rest, self.packets) = (next_byte, 1, 0);
+        self.checksum = self.format.checksum();
     }
 
     fn spoil(&mut self) {
-        (self.field, self.is_damaged) = (Field::Rest, true);
+        (self.next_byte, self.is_damaged) = (Next::Rest, true);
     }
 
     fn read_message(&mut self, message: &[u64], deliver: &mut dyn FnMut(&[u8])) {
-        if self.field != Field::Rest && limbs::bit_len(message) > self.channel.bits {
+        if self.next_byte != Next::Rest && limbs::bit_len(message) > self.format.bits {
             self.spoil();
         }
-        let mut left = self.channel.bits;
-        while left > 0 && self.field != Field::Rest {
+        let mut left = self.format.bits;
+        while left > 0 && self.next_byte != Next::Rest {
             let taken = (8 - self.rest.ilog2() as usize).min((left - 1) % 64 + 1);
             left -= taken;
             let limb = message.get(left / 64).copied().unwrap_or(0);
@@ -164,42 +166,41 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> PacketReader<M> {
         }
     }
 
-    #[inline]
     fn read_byte(&mut self, byte: u8, deliver: &mut dyn FnMut(&[u8])) {
-        if !matches!(self.field, Field::Checksum(_)) {
+        if !matches!(self.next_byte, Next::Checksum(_)) {
             self.checksum.push(byte);
         }
-        self.field = match self.field {
-            Field::Length if byte == PADDING => Field::Rest,
-            Field::Length => {
+        self.next_byte = match self.next_byte {
+            Next::Length if byte == PADDING => Next::Rest,
+            Next::Length => {
                 self.len = if byte == LONG {
                     0
                 } else {
                     usize::from(byte - 1)
                 };
                 if byte == LONG {
-                    Field::LongLength(2)
+                    Next::LongLength(2)
                 } else {
-                    Field::Number
+                    Next::Number
                 }
             }
-            Field::LongLength(left) => {
+            Next::LongLength(left) => {
                 self.len = self.len << 8 | usize::from(byte);
                 if left > 1 {
-                    Field::LongLength(1)
+                    Next::LongLength(1)
                 } else {
-                    Field::Number
+                    Next::Number
                 }
             }
-            Field::Number => {
+            Next::Number => {
                 (self.number, self.filled) = (byte, 0);
                 if self.len > 0 {
-                    Field::Payload
+                    Next::Payload
                 } else {
-                    Field::Checksum(4)
+                    Next::Checksum(4)
                 }
             }
-            Field::Payload => {
+            Next::Payload => {
                 if let Some(place) =
                     bytemuck::cast_slice_mut(self.memory.as_mut()).get_mut(self.filled)
                 {
@@ -207,23 +208,23 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> PacketReader<M> {
                 }
                 self.filled += 1;
                 if self.filled < self.len {
-                    Field::Payload
+                    Next::Payload
                 } else {
-                    Field::Checksum(4)
+                    Next::Checksum(4)
                 }
             }
-            Field::Checksum(left) => {
+            Next::Checksum(left) => {
                 self.heard_checksum = self.heard_checksum << 8 | u32::from(byte);
                 if left > 1 {
-                    Field::Checksum(left - 1)
+                    Next::Checksum(left - 1)
                 } else if self.heard_checksum == self.checksum.value() {
                     self.accept(deliver);
-                    Field::Length
+                    Next::Length
                 } else {
                     return self.spoil();
                 }
             }
-            Field::Rest => Field::Rest,
+            Next::Rest => Next::Rest,
         };
     }
 

@@ -1,10 +1,12 @@
 //! Packets to messages.
 
+use super::format::{Checksum, LONG, MAX_PACKET, PacketFormat};
 use super::sequence::Sequence;
-use super::{Channel, Checksum, LONG, MAX_PACKET};
+use crate::content::Content;
 use crate::error::Misuse;
+use crate::id::NodeId;
+use crate::idle::IdleSchedule;
 use crate::layout::Layout;
-use crate::node::{Content, NodeId};
 
 /// The bytes of its length that a packet takes in the queue.
 const LENGTH: usize = 2;
@@ -15,10 +17,8 @@ const FRAME_BLOCKS: usize = 32;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum State {
-    /// The later nodes may be out of step.
-    Cold,
-    /// This many idle blocks are still to come.
-    Gap(usize),
+    /// Between two frames.
+    Between,
     Frame,
     Filler,
 }
@@ -29,15 +29,13 @@ enum State {
 /// and a longer one 8.
 #[derive(Clone, Debug)]
 pub struct PacketWriter<M> {
-    channel: Channel,
+    format: PacketFormat,
     /// A message, and then a ring of bytes.
     memory: M,
     capacity: usize,
     head: usize,
     used: usize,
-    /// The idle blocks between frames, and whether silence is something else.
-    gap: usize,
-    has_beacon: bool,
+    idle: IdleSchedule,
     most_payload: Option<usize>,
     keeps_moving: bool,
     state: State,
@@ -47,10 +45,10 @@ pub struct PacketWriter<M> {
     first: Option<Sequence>,
     next: Sequence,
     checksum: Checksum,
-    /// What is left of the current packet: a few bytes, the last one first, then its payload, and
-    /// then perhaps its checksum.
+    /// The bytes of a header or a checksum that are still to be sent, in reverse order.
     pending: [u8; 4],
     pending_len: usize,
+    /// The bytes of the current payload that are still to be sent, and whether its checksum is.
     left: usize,
     is_unsealed: bool,
     /// The bits of a byte that did not fit the last message, and their number.
@@ -62,8 +60,8 @@ impl Layout<'_> {
     /// takes two more there.
     #[must_use]
     pub const fn writer_memory(&self, node: NodeId, bytes: usize) -> usize {
-        match Channel::new(self, node) {
-            Ok(channel) => channel.limbs() + bytes.saturating_add(LENGTH).div_ceil(8),
+        match PacketFormat::new(self, node) {
+            Ok(format) => format.limbs() + bytes.saturating_add(LENGTH).div_ceil(8),
             Err(_) => 0,
         }
     }
@@ -76,24 +74,28 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> PacketWriter<M> {
     /// # Errors
     /// [`Misuse::NoShare`] or [`Misuse::MemoryTooSmall`].
     pub fn new(layout: &Layout<'_>, node: NodeId, memory: M) -> Result<Self, Misuse> {
-        let (channel, is_source) = (Channel::new(layout, node)?, node == NodeId::SOURCE);
+        let (format, is_source) = (PacketFormat::new(layout, node)?, node == NodeId::SOURCE);
         Misuse::check_memory(memory.as_ref().len(), layout.writer_memory(node, 0))?;
+        let mut idle = match is_source {
+            true => IdleSchedule::new(layout.lag, layout.is_protected()),
+            false => IdleSchedule::new(1, false),
+        };
+        idle.restart();
         Ok(Self {
-            channel,
-            capacity: 8 * (memory.as_ref().len() - channel.limbs()),
+            format,
+            capacity: 8 * (memory.as_ref().len() - format.limbs()),
             memory,
             head: 0,
             used: 0,
-            gap: if is_source { layout.lag } else { 1 },
-            has_beacon: is_source && !layout.parities.is_empty(),
+            idle,
             most_payload: None,
             keeps_moving: false,
-            state: State::Cold,
+            state: State::Between,
             blocks: 0,
             payload: 0,
             first: None,
             next: Sequence::default(),
-            checksum: channel.checksum(),
+            checksum: format.checksum(),
             pending: [0; 4],
             pending_len: 0,
             left: 0,
@@ -117,18 +119,19 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> PacketWriter<M> {
 
     /// Drops its packets, and numbers the next ones as after a restart.
     pub fn reset(&mut self) {
-        (self.state, self.next, self.used) = (State::Cold, Sequence::default(), 0);
+        self.idle.restart();
+        (self.state, self.next, self.used) = (State::Between, Sequence::default(), 0);
         (self.pending_len, self.left, self.is_unsealed, self.rest) = (0, 0, false, (0, 0));
     }
 
     /// The node whose packets it takes.
     #[must_use]
     pub fn sender(&self) -> NodeId {
-        self.channel.node
+        self.format.node
     }
 
     pub(crate) fn bits(&self) -> usize {
-        self.channel.bits
+        self.format.bits
     }
 
     /// The longest packet that the queue takes now, if any.
@@ -144,7 +147,7 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> PacketWriter<M> {
     /// Whether every packet has left, with the idle blocks after it.
     #[must_use]
     pub fn is_drained(&self) -> bool {
-        self.used == 0 && matches!(self.state, State::Cold | State::Gap(0))
+        self.used == 0 && self.state == State::Between && !self.idle.is_due()
     }
 
     /// Queues a packet.
@@ -166,7 +169,7 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> PacketWriter<M> {
         for bytes in [&(len as u16).to_be_bytes(), packet] {
             let tail = self.wrap(self.head + self.used);
             let ring: &mut [u8] =
-                bytemuck::cast_slice_mut(&mut self.memory.as_mut()[self.channel.limbs()..]);
+                bytemuck::cast_slice_mut(&mut self.memory.as_mut()[self.format.limbs()..]);
             let (first, wrapped) = bytes.split_at(bytes.len().min(ring.len() - tail));
             ring[tail..][..first.len()].copy_from_slice(first);
             ring[..wrapped.len()].copy_from_slice(wrapped);
@@ -175,18 +178,15 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> PacketWriter<M> {
         Ok(())
     }
 
-    #[inline]
     fn wrap(&self, place: usize) -> usize {
         place.min(place.wrapping_sub(self.capacity))
     }
 
-    #[inline]
     fn peek(&self, ahead: usize) -> u8 {
-        let ring: &[u8] = bytemuck::cast_slice(&self.memory.as_ref()[self.channel.limbs()..]);
+        let ring: &[u8] = bytemuck::cast_slice(&self.memory.as_ref()[self.format.limbs()..]);
         ring[self.wrap(self.head + ahead)]
     }
 
-    #[inline]
     fn discard(&mut self, bytes: usize) {
         (self.head, self.used) = (self.wrap(self.head + bytes), self.used - bytes);
     }
@@ -194,54 +194,53 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> PacketWriter<M> {
     /// What the next block carries.
     pub fn next_content(&mut self) -> Content<'_> {
         let is_wanted = self.used > 0 || self.keeps_moving;
-        match self.state {
-            State::Cold | State::Gap(0) if !is_wanted => {
-                if self.has_beacon {
-                    self.state = State::Cold;
-                }
+        if self.state == State::Filler && (self.used > 0 || !is_wanted || self.is_long()) {
+            self.end_frame();
+        }
+        if self.state == State::Between {
+            if is_wanted {
+                self.idle.before_frame();
+            }
+            if self.idle.take() {
+                return Content::Idle;
+            }
+            if !is_wanted {
+                self.idle.pause();
                 return Content::Off;
             }
-            State::Cold => return self.idle(self.gap),
-            State::Gap(0) => {
-                self.state = if self.used > 0 {
-                    State::Frame
-                } else {
-                    State::Filler
-                };
-                (self.blocks, self.payload, self.first) = (0, 0, None);
-                self.checksum = self.channel.checksum();
-            }
-            State::Gap(left) => return self.idle(left),
-            State::Filler if self.used > 0 || !is_wanted || self.is_long() => {
-                return self.idle(self.gap);
-            }
-            State::Frame | State::Filler => {}
+            self.state = if self.used > 0 {
+                State::Frame
+            } else {
+                State::Filler
+            };
+            (self.blocks, self.payload, self.first) = (0, 0, None);
+            self.checksum = self.format.checksum();
         }
-        self.memory.as_mut()[..self.channel.limbs()].fill(0);
+        self.memory.as_mut()[..self.format.limbs()].fill(0);
         if self.state == State::Frame && !self.fill() {
-            return self.idle(self.gap);
+            self.idle.take();
+            return Content::Idle;
         }
         self.blocks += 1;
-        Content::Message(&self.memory.as_ref()[..self.channel.limbs()])
+        Content::Message(&self.memory.as_ref()[..self.format.limbs()])
     }
 
-    /// The first of `left` idle blocks.
-    fn idle(&mut self, left: usize) -> Content<'static> {
-        self.state = State::Gap(left - 1);
-        Content::Idle
+    fn end_frame(&mut self) {
+        self.state = State::Between;
+        self.idle.after_frame();
     }
 
     fn is_long(&self) -> bool {
-        self.blocks >= FRAME_BLOCKS * self.gap
+        self.blocks >= FRAME_BLOCKS * self.idle.length
     }
 
     /// Writes the frame's next bits into the message, and says whether there were any.
     fn fill(&mut self) -> bool {
-        let (mut free, (mut byte, mut count)) = (self.channel.bits, self.rest);
+        let (mut free, (mut byte, mut count)) = (self.format.bits, self.rest);
         while free > 0 {
             if count == 0 {
                 let Some(next) = self.next_byte() else {
-                    self.state = State::Gap(self.gap);
+                    self.end_frame();
                     break;
                 };
                 (byte, count) = (next, 8);
@@ -253,11 +252,10 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> PacketWriter<M> {
             self.memory.as_mut()[free / 64] |= u64::from(bits) << (free % 64);
         }
         self.rest = (byte, count);
-        free < self.channel.bits
+        free < self.format.bits
     }
 
     /// The frame's next byte, or `None` at its end.
-    #[inline]
     fn next_byte(&mut self) -> Option<u8> {
         if self.pending_len == 0 {
             if self.left > 0 {

@@ -9,17 +9,17 @@
 //! the sink, and every node of the fixed schedule.
 
 use super::sizes::Sizes;
-use crate::books::{Books, Load};
+use crate::codec::{Codecs, Payload};
 use crate::layout::{Layout, Leg, Segment};
 use crate::mask;
 
 pub(super) struct Lane<'a> {
-    /// The legs of the whole layout, and the place of this node's own. The sink has none.
+    /// The legs of the whole layout, and the index of this node's own. The sink has none.
     legs: &'a [Leg<'a>],
     own: usize,
     sizes: &'a Sizes,
-    /// The place of this node's last message in the ring, and the messages since the last idle
-    /// block, as far as the ring holds them.
+    /// The index of this node's last message in the ring, and the number of messages since the last
+    /// idle block, as far as the ring holds them.
     newest: &'a mut u32,
     busy: &'a mut u32,
     /// The slots in which this node listens in its next turn.
@@ -27,12 +27,6 @@ pub(super) struct Lane<'a> {
     /// A ring with a message for each later relay. Where legs repeat, each has the relative pattern
     /// of the node that carried it last.
     history: &'a mut [u64],
-}
-
-/// The slots in which a node listens, given the memory of its lane and its predecessor's leg.
-#[inline]
-pub(super) fn listening<'m>(memory: &'m [u64], before: &Leg<'_>) -> &'m [u64] {
-    &memory[1..][..mask::limbs(before.slots)]
 }
 
 /// The slots in which a relay counts as listening while it is idle.
@@ -54,18 +48,23 @@ impl<'a> Lane<'a> {
         sizes: &'a Sizes,
         memory: &'a mut [u64],
     ) -> Self {
-        let (state, memory) = memory.split_at_mut(1);
-        let [newest, busy] = bytemuck::cast_mut::<u64, [u32; 2]>(&mut state[0]);
-        let (listening, history) = memory.split_at_mut(sizes.mask);
+        let buffers = sizes.lane.split(memory);
+        let [newest, busy] = bytemuck::cast_mut::<u64, [u32; 2]>(&mut buffers.counters[0]);
         Self {
             legs: layout.legs,
             own: segment.leg(node),
             sizes,
             newest,
             busy,
-            listening,
-            history,
+            listening: buffers.listening,
+            history: buffers.history,
         }
+    }
+
+    /// The slots in which a node listens, given the memory of its lane and its predecessor's leg.
+    #[inline]
+    pub(super) fn listening(sizes: &Sizes, memory: &'a [u64], before: &Leg<'_>) -> &'a [u64] {
+        &sizes.lane.split(memory).listening[..mask::limbs(before.slots)]
     }
 
     /// Its own leg, if that has a pattern.
@@ -91,53 +90,59 @@ impl<'a> Lane<'a> {
         }
     }
 
-    /// Makes the next turn carry a load. It writes the word, if there is a place for it, and leaves
+    /// Makes the next turn carry a payload. It writes the word, if there is a place for it, and leaves
     /// the successor's listening slots in `open`.
     #[inline]
-    pub(super) fn send(
+    pub(super) fn send<C: Codecs>(
         &mut self,
-        books: &mut impl Books,
-        load: &Load<'_>,
+        codecs: &mut C,
+        payload: &Payload<'_>,
         [open, mut pattern]: [&mut [u64]; 2],
         mut word: Option<&mut [u8]>,
-    ) {
+    ) -> Result<(), C::Error> {
         let weighted = self.weighted();
         if word.is_none() && weighted.is_none() {
-            return;
+            return Ok(());
         }
-        self.shift(books, open, pattern);
+        self.shift(codecs, open, pattern)?;
         // The last relay's message has now left the ring.
         if let Some(last) = self.sizes.depth.checked_sub(2) {
             let newest = (*self.newest as usize).checked_sub(1).unwrap_or(last);
             (*self.newest, *self.busy) = (newest as u32, (*self.busy).min(last as u32) + 1);
-            let entry = &mut self.history[newest * self.sizes.entry()..][..self.sizes.entry()];
-            let (message, kept) = entry.split_at_mut(load.message.len());
-            message.copy_from_slice(load.message);
+            let entry = &mut self.history[newest * self.sizes.entry..][..self.sizes.entry];
+            let (message, kept) = entry.split_at_mut(payload.message.len());
+            message.copy_from_slice(payload.message);
             if !kept.is_empty() {
                 pattern = kept;
             }
         }
         let listening = &mut self.listening[..open.len()];
         match &mut word {
-            Some(word) => books.spell(self.own, load, open, pattern, word),
-            None => books.pattern(self.own, load.message, open, pattern),
+            Some(word) => codecs.encode(self.own, payload, open, pattern, word)?,
+            None => codecs.pattern(self.own, payload.message, open, pattern)?,
         }
         if weighted.is_some() {
             listening.copy_from_slice(open);
-            books.deposit(pattern, listening);
+            codecs.deposit(pattern, listening);
         }
         if let Some(word) = word {
-            books.scatter(if weighted.is_some() { listening } else { open }, word);
+            codecs.scatter(if weighted.is_some() { listening } else { open }, word);
         }
         if let Some(leg) = weighted {
             mask::invert(listening, leg.slots);
         }
+        Ok(())
     }
 
     /// Moves every message on by one relay, and finds the successor's listening slots.
     #[inline]
-    fn shift(&mut self, books: &mut impl Books, open: &mut [u64], pattern: &mut [u64]) {
-        let (later, width) = (self.sizes.depth - 1, self.sizes.entry());
+    fn shift<C: Codecs>(
+        &mut self,
+        codecs: &mut C,
+        open: &mut [u64],
+        pattern: &mut [u64],
+    ) -> Result<(), C::Error> {
+        let (later, width) = (self.sizes.depth - 1, self.sizes.entry);
         let (slots, busy) = (self.legs[self.own].slots, *self.busy as usize);
         match busy < later {
             true => idle_listening(&self.legs[self.own + busy + 1], open),
@@ -150,10 +155,11 @@ impl<'a> Lane<'a> {
             let (message, kept) = entry.split_at_mut(self.sizes.message);
             let pattern = if kept.is_empty() { &mut *pattern } else { kept };
             if !self.legs[leg].repeats {
-                books.pattern(leg, message, open, pattern);
+                codecs.pattern(leg, message, open, pattern)?;
             }
-            books.deposit(pattern, open);
+            codecs.deposit(pattern, open);
             mask::invert(open, slots);
         }
+        Ok(())
     }
 }

@@ -33,7 +33,7 @@ fn bytes(limbs: &[u64]) -> Vec<u8> {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Role {
+pub enum NodeKind {
     Sender,
     Listener,
 }
@@ -91,13 +91,13 @@ impl Probe {
     }
 
     /// Goes on with a new node, of an emitted code.
-    pub fn open(&mut self, code: &str, node: NodeId, role: Role) {
+    pub fn open(&mut self, code: &str, node: NodeId, kind: NodeKind) {
         if std::mem::replace(&mut self.has_node, true) {
             (0..3).for_each(|_| self.put(&[]));
         }
         self.put(code.as_bytes());
-        let role = [node.0 as u32, (role == Role::Listener).into()];
-        self.put(role.map(u32::to_le_bytes).as_flattened());
+        let kind = [node.0 as u32, (kind == NodeKind::Listener).into()];
+        self.put(kind.map(u32::to_le_bytes).as_flattened());
     }
 
     /// Steps the node. What it is to `send` is the source's content, or a relay's own.

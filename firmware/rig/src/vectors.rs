@@ -10,7 +10,7 @@ use anyhow::{Result, ensure};
 use relay_timing::stream::{SlotFormat, SlotReader};
 use relay_timing::{Code, NodeId, Scheme, Sink, Slot};
 
-use crate::probe::{Held, Probe, Role};
+use crate::probe::{Held, Probe, NodeKind};
 use crate::qemu::Cpu;
 
 pub struct Vector {
@@ -70,7 +70,7 @@ impl Vector {
         let sharers: Vec<NodeId> = sharers.filter(|&relay| relay <= sender).collect();
 
         let (mut sink, mut stored, mut contents) = (Sink::at(code, listener)?, vec![], vec![]);
-        probe.open(name, listener, Role::Listener);
+        probe.open(name, listener, NodeKind::Listener);
         while let Some(block) = reader.read_block()? {
             let mut held = Vec::new();
             if !sink.decode(block)?.is_idle() {
@@ -87,7 +87,7 @@ impl Vector {
 
         let mut blocks = vec![vec![Slot::SILENT; code.block()]; stored.len()];
         for node in (0..=sender.0).map(NodeId) {
-            probe.open(name, node, Role::Sender);
+            probe.open(name, node, NodeKind::Sender);
             let share = sharers.iter().position(|&relay| relay == node);
             for (block, held) in blocks.iter_mut().zip(&contents) {
                 let send = match (node, share) {

@@ -8,7 +8,7 @@ use anyhow::{Result, ensure};
 use fastrand::Rng;
 use relay_timing::{BigUint, Code, Message, NodeId, Numbering, Pattern, Relay, Slot, Source};
 
-use crate::probe::{Held, Probe, Role};
+use crate::probe::{Held, Probe, NodeKind};
 
 /// The trials of each climb.
 const ROUNDS: usize = 600;
@@ -37,7 +37,7 @@ pub fn find(code: &Code, name: &str, probe: &mut Probe) -> Result<Vec<Slot>> {
     let layout = code.layout();
     let legs = layout.legs()[1..].iter();
     let numberings = legs.map(|leg| Numbering::new(leg.listening, leg.weight, code.order()));
-    probe.open(name, NodeId(1), Role::Sender);
+    probe.open(name, NodeId(1), NodeKind::Sender);
     let mut search = Search {
         code,
         probe,

@@ -9,7 +9,7 @@ use relay_timing::limits::MAX_CODE_FILE;
 use serde_json::{Map, Value, json};
 
 use crate::code::CodeArgs;
-use crate::files::{Reserved, Role};
+use crate::files::{Reserved, Usage};
 use crate::{advice, output};
 
 #[derive(clap::Args)]
@@ -65,7 +65,7 @@ pub fn run(args: Args) -> Result<()> {
             None | Some(Form::Toml) => code_file(&code)?,
             Some(Form::Rust) => code.to_rust()?,
         };
-        Reserved::open(path, Role::Document)?.save(&text)?;
+        Reserved::open(path, Usage::Document)?.save(&text)?;
     }
     match args.json {
         _ if !has_report => Ok(()),

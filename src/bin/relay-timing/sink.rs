@@ -7,12 +7,12 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, ensure};
 use itertools::Itertools;
 use relay_timing::packet::Tally;
-use relay_timing::stream::{Decoder, Event, Listener, Payload};
+use relay_timing::stream::{DataKind, Decoder, Event, Listener};
 use relay_timing::{Error, Gap, NodeId};
 use serde_json::{Value, json};
 
 use crate::code::{PipeArgs, explain};
-use crate::files::{self, ForRelay, Input, Output, Reserved, Role};
+use crate::files::{self, ForRelay, Input, Output, Reserved, Usage};
 use crate::gaps::GapReport;
 use crate::{Outcome, output};
 
@@ -64,7 +64,7 @@ struct Delivery {
 }
 
 fn reserve(path: &Path) -> Result<Reserved> {
-    Reserved::open(path, Role::Stream)
+    Reserved::open(path, Usage::Stream)
 }
 
 impl Args {
@@ -291,9 +291,9 @@ pub fn run(args: Args) -> Result<Outcome> {
     let code = args.pipe.code.load()?;
     let decoder = Decoder::at(&code, args.node.map_or(code.sink(), NodeId))?;
     let payload = if args.packets {
-        Payload::Packets
+        DataKind::Packets
     } else {
-        Payload::Bytes
+        DataKind::Bytes
     };
     let decoder = decoder.with_packets().expecting(payload);
     let mut decoder = (args.max_frame.into_iter()).try_fold(decoder, Decoder::with_max_frame)?;

@@ -11,7 +11,7 @@ use relay_timing::network::{Estimate, Point, Sweep};
 use relay_timing::{Code, CodeBuilder, Scheme};
 use serde_json::{Value, json};
 
-use crate::files::{Reserved, Role};
+use crate::files::{Reserved, Usage};
 use crate::lists::{self, PerLink};
 use crate::{output, plot};
 
@@ -112,7 +112,7 @@ pub fn run(args: Args) -> Result<()> {
     // A long sweep must not end in a picture that cannot be drawn or saved.
     let reserve = |path| {
         plot::check_lengths(&args.block)?;
-        Reserved::open(path, Role::Document)
+        Reserved::open(path, Usage::Document)
     };
     let picture = args.svg.as_deref().map(reserve).transpose()?;
 

@@ -12,7 +12,7 @@ use anyhow::{Result, anyhow, ensure};
 use relay_timing::network::Network;
 use relay_timing::{Alphabet, NodeId, Slot, Word};
 
-use crate::files::{self, Output, Reserved, Role, cannot_write};
+use crate::files::{self, Output, Reserved, Usage, cannot_write};
 
 /// Bytes of text that wait before they are written.
 const PENDING: usize = 4 << 20;
@@ -36,7 +36,7 @@ impl Recording {
             // The picture may lie in it.
             fs::create_dir_all(folder).map_err(cannot_write(folder))?;
         }
-        let file = svg.map(|path| Reserved::open(path, Role::Document));
+        let file = svg.map(|path| Reserved::open(path, Usage::Document));
         let picture = file.transpose()?;
         let trace = folder
             .map(|folder| Trace::create(folder, network))
@@ -80,7 +80,7 @@ fn path_of(folder: &Path, node: NodeId) -> PathBuf {
 fn reserve(path: &Path) -> Result<Reserved> {
     let mut reserved = if fs::metadata(path).is_ok_and(|data| !data.is_file()) {
         let ((sender, receiver), pipe) = (mpsc::channel(), path.to_owned());
-        thread::spawn(move || sender.send(Reserved::open(&pipe, Role::Stream)).is_ok());
+        thread::spawn(move || sender.send(Reserved::open(&pipe, Usage::Stream)).is_ok());
         let unread = |_| {
             anyhow!(
                 "cannot write {}: it is a pipe that nobody reads",
@@ -89,7 +89,7 @@ fn reserve(path: &Path) -> Result<Reserved> {
         };
         receiver.recv_timeout(PATIENCE).map_err(unread)??
     } else {
-        Reserved::open(path, Role::Stream)?
+        Reserved::open(path, Usage::Stream)?
     };
     reserved.close();
     Ok(reserved)
@@ -112,7 +112,7 @@ fn stale_traces(folder: &Path, network: &Network) -> Result<Vec<PathBuf>> {
             && let Ok(file) = File::open(&path)
             && holds_slots(&file).unwrap_or(false)
         {
-            files::claim(&file, Role::Stream, &path.display().to_string())?;
+            files::claim(&file, Usage::Stream, &path.display().to_string())?;
             stale.push(path);
         }
     }

@@ -6,10 +6,11 @@ mod segments;
 
 use alloc::vec::Vec;
 
+use relay_timing_core::NodeId;
+
 use super::cascade::{SHRINK, capacity};
 use super::search::largest;
 use super::{Cascade, Conditions, Error, RegionKind};
-use crate::NodeId;
 use segments::{Demand, Split};
 
 impl Cascade {

@@ -6,8 +6,9 @@
 
 use alloc::vec::Vec;
 
+use relay_timing_core::NodeId;
+
 use super::program::{Constraint, Estimate, Form, Program, value};
-use crate::NodeId;
 use crate::capacity::alphabet::Alphabet;
 use crate::capacity::{Conditions, Error};
 

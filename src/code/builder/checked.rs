@@ -9,31 +9,33 @@ use relay_timing_core::Share;
 
 use super::CodeBuilder;
 use crate::code::Code;
+use crate::code::parity::loses_at_most;
+use crate::code::scheme::{BuildOptions, rules};
+use crate::code::spec::{At, Key, KeyedError, Protection, Scheme, Spec};
 use crate::error::{Error, Result, refuse};
 use crate::limits::MAX_RELAYS;
-use crate::parity::loses_at_most;
-use crate::scheme::{Wish, rules};
-use crate::spec::{At, Blame, Key, Protection, Spec};
 use crate::word::Alphabet;
 
 /// The loss that a protected code is planned for unless it is told otherwise.
 const DEFAULT_LOSS: f64 = 1e-9;
 
 impl CodeBuilder {
-    pub(in crate::code) fn construct(&self) -> Result<Code, Blame> {
-        let wish = Wish {
+    pub(in crate::code) fn construct(&self) -> Result<Code, KeyedError> {
+        let options = BuildOptions {
             messages: self.messages.as_ref(),
             has_weights: self.weights.is_some(),
             table_budget: self.table_budget,
         };
-        let code = Code(Arc::new(rules(self.scheme).construct(self.spec()?, wish)?));
+        let code = Code(Arc::new(
+            rules(self.scheme).construct(self.spec()?, options)?,
+        ));
         if self.parity.is_some() {
             check_loss(&code).at(Key::Corrects)?;
         }
         Ok(code)
     }
 
-    pub(in crate::code) fn spec(&self) -> Result<Spec, Blame> {
+    pub(in crate::code) fn spec(&self) -> Result<Spec, KeyedError> {
         let mut shares = self.shares.clone();
         shares.sort_by_key(Share::relay);
         let mut spec = Spec {
@@ -67,11 +69,11 @@ impl CodeBuilder {
 
     /// The scheme and the block that it has been given.
     #[cfg(feature = "std")]
-    pub(crate) fn scheme_and_block(&self) -> (crate::Scheme, usize) {
+    pub(crate) fn scheme_and_block(&self) -> (Scheme, usize) {
         (self.scheme, self.block)
     }
 
-    pub(crate) fn alphabets(&self) -> Result<Vec<Alphabet>, Blame> {
+    pub(crate) fn alphabets(&self) -> Result<Vec<Alphabet>, KeyedError> {
         let Some(links) = &self.links else {
             let alphabet = Alphabet::new(self.q).at(Key::Q)?;
             let relays = self
@@ -95,7 +97,7 @@ impl CodeBuilder {
             .collect()
     }
 
-    fn protection(&self, links: &[Alphabet]) -> Result<Option<Protection>, Blame> {
+    fn protection(&self, links: &[Alphabet]) -> Result<Option<Protection>, KeyedError> {
         let Some(noise) = &self.noise else {
             return match (self.loss, &self.parity) {
                 (None, None) => Ok(None),

@@ -10,13 +10,13 @@ use num_bigint::BigUint;
 use relay_timing_core::{NodeId, Share};
 
 use super::Code;
+use crate::code::spec::{RelaySegment, Scheme, SecondSegment};
 use crate::codebook::{Codebook, SharedCodebook, Table};
 #[cfg(doc)]
 use crate::error::Error;
 use crate::error::Result;
 use crate::limits::DEFAULT_TABLE_BUDGET;
 use crate::numbering::Order;
-use crate::spec::{RelaySegment, Scheme, SecondSegment};
 use crate::word::Pattern;
 
 /// Collects what you know of a code; the planner chooses the rest.

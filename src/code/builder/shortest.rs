@@ -5,12 +5,11 @@ use alloc::format;
 use num_bigint::BigUint;
 
 use super::CodeBuilder;
-use crate::code::Code;
+use crate::code::scheme::rules;
+use crate::code::spec::Spec;
+use crate::code::{Code, planner};
 use crate::error::{Error, Result, Short, refuse};
 use crate::limits::{MAX_BLOCK, MAX_PROTECTED_BLOCK};
-use crate::planner;
-use crate::scheme::rules;
-use crate::spec::{Scheme, Spec};
 
 impl CodeBuilder {
     /// Builds the code with the shortest block that has this many messages. The block length
@@ -54,7 +53,10 @@ impl CodeBuilder {
     /// unequal links, and those of [`build`](Self::build).
     pub fn shortest_for_capacity(&self, fraction: f64) -> Result<Code> {
         let spec = self.spec_for_search()?;
-        if spec.scheme != Scheme::Timing || !spec.shares.is_empty() || self.messages.is_some() {
+        if !rules(spec.scheme).approaches_capacity()
+            || !spec.shares.is_empty()
+            || self.messages.is_some()
+        {
             return refuse(
                 "a fraction of capacity is planned for the timing scheme, without shares or a number of messages",
             );

@@ -12,8 +12,8 @@ use relay_timing_core::Share;
 use relay_timing_core::layout::{Leg, Parity, Part, Segment, Words};
 
 use super::Code;
+use crate::code::scheme::rules;
 use crate::error::{Result, refuse};
-use crate::spec::Scheme;
 
 /// What is the same for every code: the sizes and the constructors.
 const NODES: &str = include_str!("nodes.rs.in");
@@ -38,13 +38,11 @@ impl Code {
     /// [`Error::Unsupported`](crate::Error::Unsupported) for the blind and the forward scheme, and
     /// for a [`Codebook`](crate::Codebook) of your own.
     pub fn to_rust(&self) -> Result<String> {
-        match self.scheme() {
-            Scheme::Timing | Scheme::Fixed => {}
-            scheme => {
-                return refuse(format!(
-                    "the {scheme} scheme cannot be written as Rust: the core runs timing and fixed"
-                ));
-            }
+        let scheme = self.scheme();
+        if !rules(scheme).runs_on_core() {
+            return refuse(format!(
+                "the {scheme} scheme cannot be written as Rust: the core runs timing and fixed"
+            ));
         }
         let (layout, mut tables) = (self.layout(), Tables::default());
         let segments = list(layout.segments(), |segment| tables.segment(segment));

@@ -17,7 +17,7 @@ use super::reciprocals::{MOST_LIMBS, Reciprocals};
 use super::row::Row;
 use super::tails::Tails;
 use super::terms::Terms;
-use crate::arith::Divisor;
+use crate::math::arith::Divisor;
 use crate::numbering::Shape;
 
 /// Most bytes for all offsets of one length, in the first round and from what is left at the end.
@@ -85,7 +85,7 @@ fn likely_offsets(needs: &Needs) -> impl Iterator<Item = (usize, usize, usize)> 
         }
     }
     wishes.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
-    wishes.into_iter().map(|wish| wish.1)
+    wishes.into_iter().map(|options| options.1)
 }
 
 impl Plan {

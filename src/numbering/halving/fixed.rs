@@ -9,8 +9,8 @@ use super::level::Level;
 use super::offsets::Lookup;
 use super::reciprocals::Counts;
 use super::wide;
-use crate::arith;
-use crate::cpu::{carrying_add, prefetch};
+use crate::math::arith;
+use crate::math::cpu::{carrying_add, prefetch};
 use crate::numbering::Scratch;
 
 /// A range of the columns of `a · b`, without the carry from the columns before.

@@ -5,8 +5,8 @@ use alloc::vec::Vec;
 use core::f64::consts::LN_2;
 
 use super::cut::Cut;
-use crate::arith;
-use crate::cpu::window;
+use crate::math::arith;
+use crate::math::cpu::window;
 
 /// A difference of logarithms that no rounding explains: `ln 65,536!` is good to 10^−9.
 const SURE: f64 = 1e-6;

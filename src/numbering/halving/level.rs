@@ -11,7 +11,7 @@ use super::reciprocals::Reciprocals;
 use super::row::Row;
 use super::tails::Tails;
 use super::terms::Terms;
-use crate::arith::{self, Divisor, Natural};
+use crate::math::arith::{self, Divisor, Natural};
 
 /// The counts of a long right part at its likely weights, each prepared for many divisions.
 #[derive(Debug, Default)]

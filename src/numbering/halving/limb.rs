@@ -8,7 +8,7 @@ use bytemuck::cast_slice_mut;
 
 use super::cut::{Cut, passed};
 use super::leaves::{self, PASCAL};
-use crate::arith::{high, wide};
+use crate::math::arith::{high, wide};
 
 /// The patterns of one weight that have one left weight.
 struct Position {

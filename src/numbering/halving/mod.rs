@@ -36,7 +36,7 @@ use alloc::sync::Arc;
 use alloc::vec::Vec;
 
 use super::{Scratch, Shape};
-use crate::cpu;
+use crate::math::cpu;
 use level::Level;
 use limb::LimbTable;
 

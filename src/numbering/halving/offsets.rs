@@ -13,8 +13,8 @@ use core::hint::select_unpredictable;
 use super::cut::{self, Cut};
 use super::reciprocals::MOST_LIMBS;
 use super::terms::Terms;
-use crate::arith::{self, Natural};
-use crate::cpu::{borrowing_sub, prefetch, window};
+use crate::math::arith::{self, Natural};
+use crate::math::cpu::{borrowing_sub, prefetch, window};
 use crate::numbering::Scratch;
 use crate::word::mask;
 

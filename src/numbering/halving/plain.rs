@@ -6,10 +6,11 @@ use alloc::vec::Vec;
 use num_bigint::BigUint;
 use proptest::prelude::*;
 
-use crate::arith::binomial;
 use crate::limits::DEFAULT_TABLE_BUDGET;
-use crate::testing::seeded;
-use crate::{Numbering, Order, Pattern};
+use crate::math::arith::binomial;
+use crate::math::testing::seeded;
+use crate::numbering::{Numbering, Order};
+use crate::word::Pattern;
 
 fn rank(sends: &[bool]) -> BigUint {
     let weight = |part: &[bool]| part.iter().filter(|&&sends| sends).count();

@@ -5,8 +5,8 @@ use alloc::vec::Vec;
 use num_bigint::BigUint;
 
 use super::row::Row;
-use crate::arith::{self, Natural};
-use crate::cpu::window;
+use crate::math::arith::{self, Natural};
+use crate::math::cpu::window;
 
 /// Most limbs in a part that is cut in straight-line code.
 pub(super) const MOST_LIMBS: usize = 16;

@@ -4,7 +4,7 @@ use alloc::vec;
 use alloc::vec::Vec;
 
 use super::cut::Cut;
-use crate::arith::{Natural, binomial};
+use crate::math::arith::{Natural, binomial};
 
 /// The largest term of the cut into `left` and `right` slots, for any weight. With no right part
 /// that is a row of Pascal's triangle. An entry follows from the nearest kept one by recurrence.

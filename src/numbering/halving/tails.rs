@@ -15,7 +15,7 @@ use core::ops::Range;
 use super::cut::{Cut, left_slots};
 use super::row::Row;
 use super::terms::{Sign, Terms, add_downward, sum_upward};
-use crate::arith::{Natural, Step};
+use crate::math::arith::{Natural, Step};
 use crate::numbering::Scratch;
 
 /// The kept tails of one weight, at multiples of the stride.

@@ -5,7 +5,7 @@ use core::ops::Range;
 
 use super::cut::Cut;
 use super::row::Row;
-use crate::arith::{Step, multiply_add};
+use crate::math::arith::{Step, multiply_add};
 use crate::numbering::Scratch;
 
 /// The binomials of a part and of its two sides.

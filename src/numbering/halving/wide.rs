@@ -4,8 +4,8 @@ use super::cut::Cut;
 use super::level::Level;
 use super::offsets::Offsets;
 use super::terms::Terms;
-use crate::arith;
-use crate::cpu::{prefetch, window};
+use crate::math::arith;
+use crate::math::cpu::{prefetch, window};
 use crate::numbering::Scratch;
 
 /// Puts the offset of a position into `scratch.sum`, from the centre or from the tails.

@@ -13,7 +13,7 @@ use super::kind::Kind;
 
 /// What a command does with a file.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Role {
+pub enum Usage {
     Input,
     Stdout,
     Stderr,
@@ -23,9 +23,9 @@ pub enum Role {
     Stream,
 }
 
-/// Whether one file of this kind can have both roles.
-fn can_serve(kind: Kind, one: Role, other: Role) -> bool {
-    use Role::{Document, Input, Stderr, Stdout};
+/// Whether one file of this kind can have both usages.
+fn can_serve(kind: Kind, one: Usage, other: Usage) -> bool {
+    use Usage::{Document, Input, Stderr, Stdout};
     match (one.min(other), one.max(other)) {
         // Refusing an input that is standard error would be what writes into it.
         (Input, Input | Stderr) | (Stdout, Stderr) => true,
@@ -37,15 +37,15 @@ fn can_serve(kind: Kind, one: Role, other: Role) -> bool {
 struct Claim {
     /// A handle's hash stands for it, since a trace has more files than may be open at once.
     identity: u64,
-    role: Role,
+    usage: Usage,
     name: String,
 }
 
 static CLAIMS: Mutex<Vec<Claim>> = Mutex::new(Vec::new());
 
-/// Notes that the command uses this file, unless that would harm an earlier use. Any roles may share a
+/// Notes that the command uses this file, unless that would harm an earlier use. Any usages may share a
 /// terminal, a socket or a device like `/dev/null`.
-pub fn claim(file: &File, role: Role, name: &str) -> Result<()> {
+pub fn claim(file: &File, usage: Usage, name: &str) -> Result<()> {
     let kind = Kind::of(file);
     if kind == Kind::Other {
         return Ok(());
@@ -58,10 +58,11 @@ pub fn claim(file: &File, role: Role, name: &str) -> Result<()> {
     let (identity, name) = (hasher.finish(), name.to_owned());
 
     let mut claims = CLAIMS.lock().unwrap_or_else(PoisonError::into_inner);
-    let clashes = |other: &&Claim| other.identity == identity && !can_serve(kind, role, other.role);
+    let clashes =
+        |other: &&Claim| other.identity == identity && !can_serve(kind, usage, other.usage);
     if let Some(other) = claims.iter().find(clashes) {
-        let other = match other.role {
-            Role::Input if other.name == name => "an input",
+        let other = match other.usage {
+            Usage::Input if other.name == name => "an input",
             _ if other.name == name => "a second output",
             _ => &other.name,
         };
@@ -69,7 +70,7 @@ pub fn claim(file: &File, role: Role, name: &str) -> Result<()> {
     }
     claims.push(Claim {
         identity,
-        role,
+        usage,
         name,
     });
     Ok(())

@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use anyhow::{Context, Result, ensure};
 
 use super::kind::is_regular;
-use super::{Output, Role, claim, duplicate, is_standard};
+use super::{Output, Usage, claim, duplicate, is_standard};
 
 /// A file or standard input. Before it waits for data, it flushes the outputs that it was given.
 pub struct Input {
@@ -36,7 +36,7 @@ impl Input {
         #[cfg(unix)]
         let file = file.and_then(|mut file| file.read(&mut []).map(|_| file));
         let file = file.with_context(|| format!("cannot read {name}"))?;
-        claim(&file, Role::Input, &name)?;
+        claim(&file, Usage::Input, &name)?;
         let mut input = Self::of_file(name, file);
         // Standard input may stand anywhere in its file.
         input.size = input.size.filter(|_| !is_standard(path));

@@ -15,9 +15,9 @@ const AHEAD: usize = 4;
 
 /// A read gives [`io::ErrorKind::WouldBlock`] where it would wait. Clones share the input.
 #[derive(Clone)]
-pub struct Live(Rc<RefCell<Supply>>);
+pub struct Live(Rc<RefCell<Origin>>);
 
-enum Supply {
+enum Origin {
     /// A stored file is always at hand.
     Stored(Input),
     Fetched(Fetched),
@@ -76,18 +76,18 @@ impl Read for Fetched {
 
 impl Live {
     pub fn new(input: Input) -> io::Result<Self> {
-        let supply = match input.is_stored() {
-            true => Supply::Stored(input),
-            false => Supply::Fetched(Fetched::start(input.into_reader())?),
+        let origin = match input.is_stored() {
+            true => Origin::Stored(input),
+            false => Origin::Fetched(Fetched::start(input.into_reader())?),
         };
-        Ok(Self(Rc::new(RefCell::new(supply))))
+        Ok(Self(Rc::new(RefCell::new(origin))))
     }
 
     /// Waits at most this long, and says whether a read now has an answer.
     pub fn wait(&self, most: Duration) -> bool {
         match &mut *self.0.borrow_mut() {
-            Supply::Stored(_) => true,
-            Supply::Fetched(fetched) => fetched.wait(most),
+            Origin::Stored(_) => true,
+            Origin::Fetched(fetched) => fetched.wait(most),
         }
     }
 }
@@ -95,8 +95,8 @@ impl Live {
 impl Read for Live {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         match &mut *self.0.borrow_mut() {
-            Supply::Stored(input) => input.read(buffer),
-            Supply::Fetched(fetched) => fetched.read(buffer),
+            Origin::Stored(input) => input.read(buffer),
+            Origin::Fetched(fetched) => fetched.read(buffer),
         }
     }
 }

@@ -21,7 +21,7 @@ use clap::builder::{OsStringValueParser, TypedValueParser};
 use clap_lex::OsStrExt;
 use relay_timing::NodeId;
 
-pub use guard::{Role, claim};
+pub use guard::{Usage, claim};
 pub use input::{Input, Replayable};
 pub use live::Live;
 pub use output::{Output, Reserved, cannot_write};
@@ -46,7 +46,7 @@ fn duplicate(stream: impl std::os::windows::io::AsHandle) -> io::Result<File> {
 /// Tells the guard of standard output and standard error, which every command may write.
 pub fn claim_standard_streams() -> Result<()> {
     if let Ok(stderr) = duplicate(io::stderr()) {
-        claim(&stderr, Role::Stderr, "standard error")?;
+        claim(&stderr, Usage::Stderr, "standard error")?;
     }
     let stdout = duplicate(io::stdout()).context("cannot write standard output")?;
     // Writing nothing shows whether it is open for writing. A socket would send that as a message.
@@ -54,7 +54,7 @@ pub fn claim_standard_streams() -> Result<()> {
     if !std::os::unix::fs::FileTypeExt::is_socket(&stdout.metadata()?.file_type()) {
         io::Write::write(&mut &stdout, &[]).context("cannot write standard output")?;
     }
-    claim(&stdout, Role::Stdout, "standard output")
+    claim(&stdout, Usage::Stdout, "standard output")
 }
 
 /// A value for one relay, written `V=VALUE`.

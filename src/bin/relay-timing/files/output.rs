@@ -9,7 +9,7 @@ use std::rc::Rc;
 use anyhow::{Context, Result};
 
 use super::kind::is_regular;
-use super::{Role, claim, duplicate, is_standard};
+use super::{Usage, claim, duplicate, is_standard};
 
 /// Twice what a pipe holds.
 const BUFFER: usize = 1 << 17;
@@ -30,7 +30,7 @@ pub struct Reserved {
 }
 
 impl Reserved {
-    pub fn open(path: &Path, role: Role) -> Result<Self> {
+    pub fn open(path: &Path, usage: Usage) -> Result<Self> {
         let mut reserved = Self {
             path: path.into(),
             file: None,
@@ -42,7 +42,7 @@ impl Reserved {
             reserved.created = is_new.then(|| path.canonicalize().ok()).flatten();
             claim(
                 reserved.file.insert(file),
-                role,
+                usage,
                 &path.display().to_string(),
             )?;
         }

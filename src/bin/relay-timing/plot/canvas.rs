@@ -8,7 +8,7 @@ use plotters::element::DashedPathElement;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use crate::files::{Reserved, Role};
+use crate::files::{Reserved, Usage};
 
 pub type Canvas<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 
@@ -42,7 +42,7 @@ pub fn font(size: u32) -> TextStyle<'static> {
 /// The picture is finished in memory, so a failure to draw leaves an existing file as it was.
 pub fn save(path: &Path, size: (u32, u32), draw: impl FnOnce(&Canvas) -> Result<()>) -> Result<()> {
     let svg = render(size, draw)?;
-    Reserved::open(path, Role::Document)?.save(&svg)
+    Reserved::open(path, Usage::Document)?.save(&svg)
 }
 
 /// Lets `draw` fill a white canvas of `size` pixels, and gives the SVG.

@@ -1,0 +1,345 @@
+//! The side of a node that a timer drives: slots in and out, and the boundaries of blocks.
+//!
+//! A port has two buffers. The one on the air holds the word to send, and what is heard replaces its
+//! silent slots. At the end of a block the two change places, and the step works on the other. While the
+//! port searches for the boundaries, the buffer on the air is the search's window.
+
+use crate::beacon::search::Search;
+use crate::error::{Fault, Misuse};
+use crate::id::NodeId;
+use crate::layout::Layout;
+use crate::memory::buffers;
+use crate::slot::Slot;
+use crate::turn::{Block, Cue, Verdict};
+
+/// Where the buffer that is not on the air is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Other {
+    /// It holds nothing of use.
+    Free,
+    /// It waits for its step, or is with it.
+    Due,
+    /// The same, but its time has passed.
+    Overdue,
+    /// It holds the next block.
+    Ready,
+}
+
+/// A node's radio, slot by slot: it says what to send, takes what was heard, and finds the
+/// boundaries of blocks.
+///
+/// Call [`next_slot`](Self::next_slot) where one slot ends and the next begins. It takes a short,
+/// bounded time, so it suits a timer's interrupt. Outside the interrupt, [`take`](Self::take) each
+/// block, step it with the node, and [`give`](Self::give) it back before the next block ends. **That
+/// loop needs a code with lag 2.**
+///
+/// With lag 1 the step is due between the last slot of one block and the first of the next, so the
+/// link needs a pause there. End each slot with [`hear`](Self::hear), run the step if a block is
+/// complete, and only then ask what the node is [`sending`](Self::sending).
+///
+/// Under a protected code a relay or sink may start at any slot. It is silent until it finds an idle
+/// block's beacon, and searches again after a block that is silent or beyond repair. Under other
+/// codes all ports must start in the same slot.
+#[derive(Clone, Debug)]
+pub struct Port<M> {
+    /// Whether the buffer on the air holds a word. It is never cleared, which would take too long.
+    has_word: bool,
+    is_searching: bool,
+    /// With lag 1 a word goes on the air as soon as its block is given back.
+    is_immediate: bool,
+    cue: Cue,
+    other: Other,
+    /// Whether [`next_slot`](Self::next_slot) has already told the radio what to do in this slot.
+    has_slot_begun: bool,
+    air: M,
+    position: usize,
+    len: usize,
+    block: Option<Block<M>>,
+    /// A link without a beacon has no search.
+    search: Option<Search>,
+    planes: M,
+    /// The blocks' worth of traffic that this search has passed over, and whether it has counted the
+    /// latest of them.
+    missed: u32,
+    has_missed_latest: bool,
+}
+
+buffers! {
+    /// All that lies in a port's memory.
+    struct PortBuffers {
+        air,
+        other,
+        /// Those of the search.
+        planes,
+    }
+}
+
+impl Layout<'_> {
+    const fn port_buffers(&self, node: NodeId) -> PortBuffers<usize> {
+        let block = self.block.div_ceil(8);
+        let planes = match self.link_codes.beacon(node.0.wrapping_sub(1)) {
+            Some(beacon) => Search::memory(&beacon),
+            None => 0,
+        };
+        PortBuffers {
+            air: block,
+            other: block,
+            planes,
+        }
+    }
+
+    /// The limbs of memory that a node's [`Port`] needs.
+    #[must_use]
+    pub const fn port_memory(&self, node: NodeId) -> usize {
+        self.port_buffers(node).total()
+    }
+}
+
+impl<'a> Port<&'a mut [u64]> {
+    /// The port of a node, in [`Layout::port_memory`] limbs.
+    ///
+    /// # Errors
+    /// [`Misuse::NoSuchNode`] or [`Misuse::MemoryTooSmall`].
+    pub fn new(layout: &Layout<'_>, node: NodeId, memory: &'a mut [u64]) -> Result<Self, Misuse> {
+        Misuse::check_node(node, 0, layout.sink().0)?;
+        Misuse::check_memory(memory.len(), layout.port_memory(node))?;
+        Ok(Self::from_buffers(
+            layout,
+            node,
+            layout.port_buffers(node).split(memory),
+        ))
+    }
+}
+
+impl<M: AsRef<[u64]> + AsMut<[u64]>> Port<M> {
+    /// The port of a node, in memory that `allocate` gives for each number of limbs.
+    #[doc(hidden)]
+    pub fn with(layout: &Layout<'_>, node: NodeId, allocate: impl FnMut(usize) -> M) -> Self {
+        let PortBuffers { air, other, planes } = layout.port_buffers(node);
+        let [air, other, planes] = [air, other, planes].map(allocate);
+        Self::from_buffers(layout, node, PortBuffers { air, other, planes })
+    }
+
+    fn from_buffers(layout: &Layout<'_>, node: NodeId, buffers: PortBuffers<M>) -> Self {
+        let PortBuffers {
+            air,
+            other,
+            mut planes,
+        } = buffers;
+        let beacon = layout.link_codes.beacon(node.0.wrapping_sub(1));
+        let search = beacon.map(|beacon| Search::new(&beacon, layout.block, planes.as_mut()));
+        Self {
+            air,
+            position: 0,
+            len: layout.block,
+            has_word: false,
+            is_searching: search.is_some(),
+            is_immediate: layout.lag == 1,
+            cue: Cue::InStep,
+            // The source need not wait for a block to pass.
+            other: if node == NodeId::SOURCE {
+                Other::Due
+            } else {
+                Other::Free
+            },
+            block: Some(Block {
+                memory: other,
+                len: layout.block,
+                cue: Cue::InStep,
+                missed: 0,
+                verdict: Verdict::Off,
+            }),
+            has_slot_begun: false,
+            search,
+            planes,
+            missed: 0,
+            has_missed_latest: false,
+        }
+    }
+
+    /// Ends the current slot with what was `heard` in it, and gives what to send in the slot that now
+    /// begins. If that is silent, listen.
+    ///
+    /// This is [`hear`](Self::hear) followed by [`sending`](Self::sending), except that the port knows
+    /// that the slot has begun. So [`give`](Self::give) reports a word whose first slot has been missed.
+    #[must_use]
+    pub fn next_slot(&mut self, heard: Slot) -> Slot {
+        self.hear(heard);
+        self.has_slot_begun = true;
+        self.sending()
+    }
+
+    /// What to send in the current slot. If it is silent, listen.
+    ///
+    /// With lag 1 the first slot of a block is known only once its step is done. Before that the
+    /// answer is silence, and the port cannot tell that you have acted on it.
+    #[must_use]
+    pub fn sending(&self) -> Slot {
+        if !self.has_word {
+            return Slot::SILENT;
+        }
+        let slots: &[Slot] = bytemuck::cast_slice(self.air.as_ref());
+        slots.get(self.position).copied().unwrap_or_default()
+    }
+
+    /// Ends the current slot with what was heard in it, which does not count if the node sent.
+    /// Says whether that has completed a block for [`take`](Self::take).
+    pub fn hear(&mut self, heard: Slot) -> bool {
+        self.has_slot_begun = false;
+        if self.is_searching {
+            return self.search(heard) && self.end_block();
+        }
+        let air: &mut [Slot] = bytemuck::cast_slice_mut(self.air.as_mut());
+        let own = &mut air[self.position];
+        *own = if self.has_word {
+            own.hears(heard)
+        } else {
+            heard
+        };
+        self.position += 1;
+        self.position == self.len && self.end_block()
+    }
+
+    /// Takes a slot of the search, and says whether an idle block has ended with it.
+    fn search(&mut self, heard: Slot) -> bool {
+        let Some(search) = &mut self.search else {
+            return false;
+        };
+        let window = &mut bytemuck::cast_slice_mut(self.air.as_mut())[..self.len];
+        if search.push(self.planes.as_mut(), window, self.position, heard.to_byte()) {
+            // The traffic that was counted last may have been the start of this block.
+            self.missed -= u32::from(self.has_missed_latest);
+            (self.is_searching, self.cue) = (false, Cue::Beacon);
+            return true;
+        }
+        self.position += 1;
+        if self.position == self.len {
+            (self.position, self.has_missed_latest) = (0, search.hears_traffic());
+            self.missed = self.missed.saturating_add(self.has_missed_latest.into());
+        }
+        false
+    }
+
+    /// Runs many slots at once: replaces those that arrive by those that the node sends in the same
+    /// instants. It stops at the end of a block, and gives the number of slots done.
+    pub fn exchange(&mut self, slots: &mut [Slot]) -> usize {
+        let mut done = 0;
+        self.has_slot_begun &= slots.is_empty();
+        while self.is_searching && done < slots.len() {
+            self.hear(core::mem::take(&mut slots[done]));
+            done += 1;
+            if self.position == 0 {
+                return done;
+            }
+        }
+        let air =
+            &mut bytemuck::cast_slice_mut::<_, Slot>(self.air.as_mut())[self.position..self.len];
+        let count = air.len().min(slots.len() - done);
+        if !self.has_word {
+            air[..count].fill(Slot::SILENT);
+        }
+        for (own, slot) in air.iter_mut().zip(&mut slots[done..]) {
+            (*own, *slot) = (own.hears(*slot), *own);
+        }
+        self.position += count;
+        if self.position == self.len {
+            self.end_block();
+        }
+        done + count
+    }
+
+    fn end_block(&mut self) -> bool {
+        self.position = 0;
+        let Some(block) = self
+            .block
+            .as_mut()
+            .filter(|_| matches!(self.other, Other::Free | Other::Ready))
+        else {
+            self.other = Other::Overdue;
+            self.lose_step();
+            return false;
+        };
+        let verdict = if self.other == Other::Ready {
+            block.verdict
+        } else {
+            Verdict::Silent
+        };
+        if verdict == Verdict::Off && self.search.is_some() {
+            self.other = Other::Free;
+            self.lose_step();
+            return false;
+        }
+        core::mem::swap(&mut self.air, &mut block.memory);
+        block.cue = core::mem::replace(&mut self.cue, Cue::InStep);
+        block.missed = core::mem::take(&mut self.missed);
+        block.verdict = Verdict::Off;
+        (self.has_word, self.other) = (verdict == Verdict::Word, Other::Due);
+        true
+    }
+
+    /// Goes silent, and searches if there is a beacon.
+    fn lose_step(&mut self) {
+        (self.has_word, self.cue) = (false, Cue::AfterGap);
+        if let Some(search) = &mut self.search {
+            search.restart(self.planes.as_mut());
+            (self.is_searching, self.has_missed_latest) = (true, false);
+        }
+    }
+
+    /// The block that waits for its step, if any. It is one of the port's two buffers, so
+    /// [`give`](Self::give) it back even if the step fails: without it the port stays silent.
+    pub fn take(&mut self) -> Option<Block<M>> {
+        self.block
+            .take_if(|_| matches!(self.other, Other::Due | Other::Overdue))
+    }
+
+    /// Takes its block back after the step. One that was not stepped counts as silent.
+    ///
+    /// # Errors
+    /// [`Fault::Late`] if it comes too late to be sent whole. The node is silent in its place.
+    /// [`Fault::ForeignBlock`] for a block of another length.
+    pub fn give(&mut self, block: Block<M>) -> Result<(), Fault> {
+        if block.len != self.len {
+            return Err(Fault::ForeignBlock);
+        }
+        let block = self.block.insert(block);
+        let is_late = self.position > 0 || self.has_slot_begun && block.sends_in_first_slot();
+        match core::mem::replace(&mut self.other, Other::Free) {
+            Other::Due if !self.is_immediate => self.other = Other::Ready,
+            Other::Due if is_late => {
+                self.lose_step();
+                return Err(Fault::Late);
+            }
+            Other::Due if block.verdict == Verdict::Off && self.search.is_some() => {
+                self.lose_step()
+            }
+            Other::Due => {
+                core::mem::swap(&mut self.air, &mut block.memory);
+                self.has_word = block.verdict == Verdict::Word;
+            }
+            _ => return Err(Fault::Late),
+        }
+        Ok(())
+    }
+
+    /// Whether it is looking for the boundaries of blocks, as it does on a quiet line.
+    #[must_use]
+    pub fn is_searching(&self) -> bool {
+        self.is_searching
+    }
+
+    /// The blocks' worth of transmissions that have passed in the current search without an idle
+    /// block among them. If this keeps rising, the node before probably has another code, or the
+    /// receiver's polarity is inverted. When the search ends, the count moves into the node's
+    /// [`Health::missed`](crate::Health::missed).
+    #[must_use]
+    pub fn missed(&self) -> u32 {
+        self.missed
+    }
+
+    /// The current slot's place in its block.
+    #[must_use]
+    pub fn position(&self) -> usize {
+        self.position
+    }
+}

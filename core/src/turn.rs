@@ -1,0 +1,117 @@
+//! A block on its way between a port and a node's step.
+
+use crate::content::Kind;
+use crate::slot::Slot;
+
+/// What the port knows of a block.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Cue {
+    /// It follows the last one.
+    InStep,
+    /// Blocks before it were dropped.
+    AfterGap,
+    /// The search has found it to be an idle one. Its slots mean nothing.
+    Beacon,
+}
+
+/// What a step made of a block.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Verdict {
+    /// Nothing to send, and the boundaries are in doubt.
+    Off,
+    /// Nothing to send.
+    Silent,
+    Word,
+}
+
+/// A block that a [`Port`](crate::Port) has heard, and that a node's step turns into the one to send.
+#[derive(Clone, Debug)]
+#[must_use = "give it back to its port after the step"]
+pub struct Block<M> {
+    pub(crate) memory: M,
+    pub(crate) len: usize,
+    pub(crate) cue: Cue,
+    /// The blocks' worth of traffic that the search passed over before it.
+    pub(crate) missed: u32,
+    pub(crate) verdict: Verdict,
+}
+
+impl<M: AsRef<[u64]>> Block<M> {
+    pub(crate) fn sends_in_first_slot(&self) -> bool {
+        let slots: &[Slot] = bytemuck::cast_slice(self.memory.as_ref());
+        self.verdict == Verdict::Word && !slots[0].is_silent()
+    }
+}
+
+/// The slots that one step works on, in place. It comes from a [`Block`], or from any slots if your
+/// nodes are in step by other means.
+#[derive(Debug)]
+pub struct Turn<'a> {
+    pub(crate) slots: &'a mut [Slot],
+    pub(crate) cue: Cue,
+    pub(crate) missed: u32,
+    verdict: Option<&'a mut Verdict>,
+}
+
+impl Turn<'_> {
+    /// The slots: those heard before the step, and those to send after it.
+    pub fn slots(&mut self) -> &mut [Slot] {
+        self.slots
+    }
+
+    /// The same turn after a search that has passed over this many blocks' worth of traffic.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn after_missing(self, missed: u32) -> Self {
+        Self { missed, ..self }
+    }
+
+    /// Records that the slots now hold a block of this kind.
+    #[doc(hidden)]
+    pub fn conclude(&mut self, kind: Kind) {
+        self.record(kind, Verdict::Word);
+    }
+
+    /// Records the kind of a block at a node that sends nothing.
+    pub(crate) fn conclude_silent(&mut self, kind: Kind) {
+        self.record(kind, Verdict::Silent);
+    }
+
+    fn record(&mut self, kind: Kind, otherwise: Verdict) {
+        if let Some(verdict) = &mut self.verdict {
+            **verdict = if kind == Kind::Off {
+                Verdict::Off
+            } else {
+                otherwise
+            };
+        }
+    }
+}
+
+impl<'a> From<&'a mut [Slot]> for Turn<'a> {
+    fn from(slots: &'a mut [Slot]) -> Self {
+        Self {
+            slots,
+            cue: Cue::InStep,
+            missed: 0,
+            verdict: None,
+        }
+    }
+}
+
+impl<'a, const N: usize> From<&'a mut [Slot; N]> for Turn<'a> {
+    fn from(slots: &'a mut [Slot; N]) -> Self {
+        slots.as_mut_slice().into()
+    }
+}
+
+impl<'a, M: AsMut<[u64]>> From<&'a mut Block<M>> for Turn<'a> {
+    fn from(block: &'a mut Block<M>) -> Self {
+        Self {
+            slots: &mut bytemuck::cast_slice_mut(block.memory.as_mut())[..block.len],
+            cue: block.cue,
+            missed: block.missed,
+            verdict: Some(&mut block.verdict),
+        }
+    }
+}

@@ -1,0 +1,160 @@
+//! One BCH code with its mask, and the rows by which the core divides.
+
+use alloc::sync::Arc;
+use alloc::vec;
+use alloc::vec::Vec;
+
+use relay_timing_core::internal::Packing;
+use relay_timing_core::layout::Parity;
+
+use super::field::Extension;
+use super::letters::Letters;
+use super::mask;
+use super::roots::Roots;
+
+/// The bytes of rows that are worth their place on any chip.
+const LEAST_BUDGET: usize = 1024;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Bch {
+    roots: Roots,
+    field: Arc<Extension>,
+    generator: Vec<u8>,
+    mask: Vec<u8>,
+    row_digits: u32,
+    rows: Vec<u32>,
+}
+
+impl Bch {
+    /// `is_light` says whether blocks of only `2t` transmissions must be ruled out. Without a
+    /// `budget` for the rows it can only say how long it is.
+    pub(super) fn new(
+        roots: Roots,
+        field: Arc<Extension>,
+        is_light: bool,
+        budget: Option<usize>,
+    ) -> Self {
+        let letters = Letters::new(&field);
+        // A product over all conjugates of a root has letters as its coefficients.
+        let minimal = |leader: u32| -> Vec<u8> {
+            let logs = field.polynomial(roots.conjugates(leader));
+            logs.into_iter().map(|log| letters.of_log(log)).collect()
+        };
+        let mut leaders = roots.leaders();
+        let last = leaders.next_back().unwrap_or(roots.first);
+        let base = leaders.fold(vec![1], |product, leader| {
+            letters.product(&product, &minimal(leader))
+        });
+        let missing = usize::from(is_light) * (2 * roots.corrects - (last - roots.first) as usize);
+        let last = minimal(last);
+        let mut code = Self {
+            mask: mask::choose(&letters, &base, last.len() - 1, missing, roots.corrects),
+            generator: letters.product(&base, &last),
+            roots,
+            field,
+            row_digits: 1,
+            rows: Vec::new(),
+        };
+        if let Some(budget) = budget {
+            code.build_rows(&letters, budget.max(LEAST_BUDGET));
+        }
+        code
+    }
+
+    /// The same code with the rows that suit a chip's flash.
+    pub(crate) fn compact(&self) -> Self {
+        let mut code = self.clone();
+        code.build_rows(&Letters::new(&self.field), LEAST_BUDGET);
+        code
+    }
+
+    fn build_rows(&mut self, letters: &Letters, budget: usize) {
+        self.rows.clear();
+        let (prime, packing) = (
+            self.field.prime,
+            Packing::new(self.field.prime, self.field.digits),
+        );
+        let packs = self.roots.checks.div_ceil(packing.letters());
+        let groups = |digits: u32| packing.pack_digits().div_ceil(digits) as usize;
+        let fits = |&digits: &u32| {
+            let (full, rest) = (
+                packing.pack_digits() / digits,
+                packing.pack_digits() % digits,
+            );
+            let rows = full * prime.pow(digits) + if rest > 0 { prime.pow(rest) } else { 0 };
+            4 * packs * rows as usize <= budget
+        };
+        let fewest_groups = (1..=256u32.ilog(prime))
+            .filter(fits)
+            .min_by_key(|&digits| groups(digits));
+        self.row_digits = fewest_groups.unwrap_or(1);
+
+        for group in self
+            .digit_rows(letters, packing)
+            .chunks(self.row_digits as usize)
+        {
+            let start = self.rows.len();
+            self.rows.resize(start + packs, 0);
+            // Each digit multiplies the rows so far by its number of values.
+            for digit_row in group {
+                let known = self.rows.len() - start;
+                for earlier in (start..start + known * (prime as usize - 1)).step_by(packs) {
+                    self.rows.extend_from_within(earlier..earlier + packs);
+                    packing.add(&mut self.rows[earlier + known..], digit_row);
+                }
+            }
+        }
+    }
+
+    /// For each digit of a pack, the lowest first, the remainder of its term times `x^checks`.
+    fn digit_rows(&self, letters: &Letters, packing: Packing) -> Vec<Vec<u32>> {
+        let Extension { prime, digits, .. } = *self.field;
+        // Modulo the generator, `x^checks` is minus its lower terms. The letter −1 is `prime − 1`.
+        let power = letters.product(&self.generator[1..], &[(prime - 1) as u8]);
+        let (mut remainder, mut rows) = (power.clone(), Vec::new());
+        for _ in 0..packing.letters() {
+            for digit in 0..digits {
+                let unit = prime.pow(digit) as u8;
+                let pack = |some: &[u8]| {
+                    let packed = some
+                        .iter()
+                        .map(|&letter| packing.pack(letters.multiply(letter, unit)));
+                    let padded = packed.chain(core::iter::repeat(0)).take(packing.letters());
+                    padded.fold(0, |pack, letter| pack << packing.width() | letter)
+                };
+                rows.push(remainder.chunks(packing.letters()).map(pack).collect());
+            }
+            let top = core::mem::take(&mut remainder[0]);
+            remainder.rotate_left(1);
+            letters.add_multiple(&mut remainder, top, &power);
+        }
+        rows
+    }
+
+    /// The slots of its run.
+    pub(crate) fn slots(&self) -> usize {
+        self.mask.len()
+    }
+
+    pub(super) fn memory(&self) -> usize {
+        4 * self.rows.len() + self.generator.len() + self.mask.len()
+    }
+
+    /// It as a link's parity over `covered` letters, with its run from slot `start`.
+    pub(crate) fn parity(&self, covered: usize, start: usize) -> Parity<'_> {
+        Parity {
+            start,
+            mask: &self.mask,
+            covered,
+            checks: self.roots.checks,
+            corrects: self.roots.corrects,
+            first_root: self.roots.first,
+            prime: self.field.prime,
+            digits: self.field.digits,
+            logs: &self.field.logs,
+            zech: &self.field.zech,
+            row_digits: self.row_digits,
+            rows: &self.rows,
+        }
+    }
+}

@@ -1,0 +1,107 @@
+//! Parity beside a timing code: the last slots of each block hold one run for each link, the even
+//! nodes' from their start and the odd nodes' up to their end.
+
+use alloc::format;
+use alloc::vec::Vec;
+
+use super::checks::check_weights;
+use super::span::spans;
+use crate::code::construction::Run;
+use crate::code::parity::{Cover, Designer};
+use crate::code::scheme::protect::{self, shared_slots};
+use crate::code::spec::{At, Key, KeyedError, Spec};
+use crate::error::{Result, refuse};
+
+/// What each link's parity covers: its receiver's listening slots, in all segments that reach it.
+fn covers(spec: &Spec) -> Vec<Cover> {
+    let spans = spans(spec);
+    let cover = |(node, &alphabet): (usize, _)| Cover {
+        alphabet,
+        slots: spans
+            .iter()
+            .filter(|span| span.source.0 <= node)
+            .map(|span| span.open(node))
+            .sum(),
+        weight: node.checked_sub(1).map_or(0, |relay| spec.weights[relay]),
+    };
+    spec.links.iter().enumerate().map(cover).collect()
+}
+
+/// Finds the slots to set aside, by bisection. `fill` plans the others, and `spec_of` shows the spec
+/// in its result. Slots are enough if the runs fit them, or if nothing fits beside them.
+pub(super) fn search<T>(
+    spec: &Spec,
+    fill: impl Fn(Spec) -> Option<T>,
+    spec_of: fn(&mut T) -> &mut Spec,
+) -> Option<T> {
+    if spec
+        .protection
+        .as_ref()
+        .is_none_or(|protection| !protection.corrects.is_empty())
+    {
+        return fill(spec.clone());
+    }
+    let (mut too_few, mut enough, mut best, mut designer) =
+        (0, spec.block, None, Designer::default());
+    while enough - too_few > 1 {
+        let (slots, mut trial) = (too_few.midpoint(enough), spec.clone());
+        trial.protection.as_mut()?.slots = slots;
+        let Some(mut filled) = fill(trial) else {
+            enough = slots;
+            continue;
+        };
+        let trial = spec_of(&mut filled);
+        let (covers, protection) = (covers(trial), trial.protection.as_mut()?);
+        match protect::plan(&mut designer, protection, &covers, |runs| {
+            shared_slots(runs.iter().copied()) <= slots
+        }) {
+            Some(corrects) => {
+                protection.corrects = corrects;
+                (enough, best) = (slots, Some(filled));
+            }
+            None => too_few = slots,
+        }
+    }
+    best
+}
+
+/// Plans the parity beside weights that are given.
+pub(super) fn beside_weights(spec: Spec) -> Result<Spec> {
+    match search(
+        &spec,
+        |trial| check_weights(&trial).is_ok().then_some(trial),
+        |spec| spec,
+    ) {
+        Some(spec) => Ok(spec),
+        None => {
+            refuse("the weights leave no room for the parity that this noise needs; lower them")
+        }
+    }
+}
+
+/// The runs of a planned code, and the bytes of their tables.
+pub(super) fn runs(spec: &Spec, budget: usize) -> Result<(Vec<Run>, usize), KeyedError> {
+    let Some(protection) = &spec.protection else {
+        return Ok((Vec::new(), 0));
+    };
+    let (covers, mut designer) = (covers(spec), Designer::with_budget(budget));
+    let codes = protect::codes(&mut designer, &covers, &protection.corrects).at(Key::Corrects)?;
+    let (needed, slots) = (
+        shared_slots(codes.iter().map(|code| code.slots())),
+        protection.slots,
+    );
+    if needed > slots {
+        return refuse(format!("the parity needs {needed} slots, but has {slots}"))
+            .at(Key::ParitySlots);
+    }
+    let runs = codes
+        .into_iter()
+        .zip(covers)
+        .enumerate()
+        .map(|(node, (code, cover))| Run {
+            start: spec.block - if node % 2 == 0 { slots } else { code.slots() },
+            covered: cover.slots,
+            code,
+        });
+    Ok((runs.collect(), designer.memory()))
+}

@@ -19,7 +19,7 @@ enum Other {
     Free,
     /// It waits for its step, or is with it.
     Due,
-    /// The same, but its time has passed.
+    /// It waits for its step or is with it, but too late to be sent.
     Overdue,
     /// It holds the next block.
     Ready,
@@ -69,7 +69,7 @@ buffers! {
     struct PortBuffers {
         air,
         other,
-        /// Those of the search.
+        /// The search's bit planes.
         planes,
     }
 }
@@ -187,7 +187,7 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Port<M> {
     pub fn hear(&mut self, heard: Slot) -> bool {
         self.has_slot_begun = false;
         if self.is_searching {
-            return self.search(heard) && self.end_block();
+            return self.search(heard) && self.lock();
         }
         let air: &mut [Slot] = bytemuck::cast_slice_mut(self.air.as_mut());
         let own = &mut air[self.position];
@@ -205,11 +205,8 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Port<M> {
         let Some(search) = &mut self.search else {
             return false;
         };
-        let window = &mut bytemuck::cast_slice_mut(self.air.as_mut())[..self.len];
+        let window = bytemuck::cast_slice_mut(self.air.as_mut());
         if search.push(self.planes.as_mut(), window, self.position, heard.to_byte()) {
-            // The traffic that was counted last may have been the start of this block.
-            self.missed -= u32::from(self.has_missed_latest);
-            (self.is_searching, self.cue) = (false, Cue::Beacon);
             return true;
         }
         self.position += 1;
@@ -218,6 +215,21 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Port<M> {
             self.missed = self.missed.saturating_add(self.has_missed_latest.into());
         }
         false
+    }
+
+    /// Ends the search with an idle block, whose slots the step need not see. Says whether it could: the
+    /// other buffer may still be out with a late step.
+    fn lock(&mut self) -> bool {
+        self.position = 0;
+        let Some(block) = self.block.as_mut().filter(|_| self.other == Other::Free) else {
+            self.lose_step();
+            return false;
+        };
+        // The traffic that was counted last may have been the start of this block.
+        block.missed = core::mem::take(&mut self.missed) - u32::from(self.has_missed_latest);
+        (block.cue, block.verdict, self.cue) = (Cue::Beacon, Verdict::Off, Cue::InStep);
+        (self.is_searching, self.other) = (false, Other::Due);
+        true
     }
 
     /// Runs many slots at once: replaces those that arrive by those that the node sends in the same
@@ -271,8 +283,7 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Port<M> {
         }
         core::mem::swap(&mut self.air, &mut block.memory);
         block.cue = core::mem::replace(&mut self.cue, Cue::InStep);
-        block.missed = core::mem::take(&mut self.missed);
-        block.verdict = Verdict::Off;
+        (block.missed, block.verdict) = (0, Verdict::Off);
         (self.has_word, self.other) = (verdict == Verdict::Word, Other::Due);
         true
     }

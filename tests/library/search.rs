@@ -42,15 +42,14 @@ fn found_by_the_rule(code: &Code, node: usize, slots: &[u8]) -> Option<usize> {
         _ => 2 * usize::from(heard != expected),
     };
     let codewords = (n - run.len()).div_ceil(link.covered + link.checks);
+    let sent = |slots: &[u8]| slots.iter().filter(|&&slot| distance(slot, 0) == 2).count();
     let is_match = |window: &[u8]| {
         let beacon = window[run.clone()].iter().zip(link.mask);
-        let others = window[..run.start].iter().chain(&window[run.end..]);
-        beacon
+        let from_beacon: usize = beacon
             .map(|(&heard, &letter)| distance(heard, letter))
-            .sum::<usize>()
-            <= 2 * link.corrects
-            && others.map(|&heard| distance(heard, 0)).sum::<usize>()
-                <= 2 * link.corrects * codewords
+            .sum();
+        from_beacon <= 2 * link.corrects
+            && sent(window) <= sent(link.mask) + link.corrects * codewords
     };
     [&vec![0; n], slots].concat().windows(n).position(is_match)
 }

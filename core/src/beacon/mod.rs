@@ -24,8 +24,3 @@ impl Beacon<'_> {
         block[self.start..][..self.letters.len()].copy_from_slice(self.letters);
     }
 }
-
-/// The distance of a heard letter from silence.
-pub(crate) fn distance_from_silence(letter: u8, q: u8) -> usize {
-    usize::from(letter != 0) << u8::from(letter <= q)
-}

@@ -1,19 +1,22 @@
 //! Looks for an idle block, one slot at a time and in bounded time for each.
 //!
 //! The *window* is the latest block's worth of slots. It matches if the slots where an idle block has
-//! the beacon are close to its letters, and all other slots are close to silence. Every block with a
-//! message has transmissions somewhere in such a window, so data does not pass for an idle block,
-//! even if it imitates the beacon.
+//! the beacon are close to its letters, and the whole window has hardly more transmissions than the
+//! beacon. Any window within a frame holds a whole word and a whole run, so data does not pass for an
+//! idle block, even if it imitates the beacon.
 //!
-//! The silent part needs only running sums. The beacon's part is kept as bit planes, 32 slots to a
-//! word, so that a few XORs compare it with the letters.
+//! The transmissions need only a running sum. The beacon's slots are kept as bit planes, 32 slots to a
+//! `u32`, so that a few XORs compare them with its letters.
 
-use super::{Beacon, distance_from_silence};
+use super::Beacon;
 
-/// The slots in one word of a bit plane.
+/// The slots in one group of planes.
 const GROUP: usize = u32::BITS as usize;
 
-/// One bit of each letter in a group of slots, the latest slot lowest.
+/// One bit of each slot in a group. Slots move up a bit at a time, and leave at the highest.
+///
+/// A group has a plane for each bit of a letter, where an erased slot counts as the letter `q + 1`. The
+/// group of the latest slots comes first. It may have fewer than 32, and then its low bits stay 0.
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
 struct Plane {
@@ -22,30 +25,35 @@ struct Plane {
 }
 
 /// The state of a search. Its planes and its window lie in the caller's memory.
-///
-/// Each group has a plane for each bit of a letter, and before those a plane whose `heard` marks the
-/// erased slots and whose `expected` marks the slots that belong to the beacon.
 #[derive(Clone, Debug)]
 pub(crate) struct Search {
     q: u8,
     planes_per_group: usize,
-    /// The beacon's slots, and the slots of a block that follow them.
-    len: usize,
+    /// The bit at which a slot enters the first group.
+    entry: u32,
+    /// The slots of a block, and those of them that follow the beacon.
+    block: usize,
     tail: usize,
-    /// The largest distance that still matches, in the beacon's part and in the silent part.
-    beacon_tolerance: usize,
-    silence_tolerance: usize,
+    /// The most that still matches: the distance of the beacon's slots from its letters, and the
+    /// window's transmissions.
+    most_distance: usize,
+    most_transmissions: usize,
+    /// The most transmissions that noise explains in a silent block.
+    noise: usize,
     /// The slots heard since the search began, up to a block. Earlier slots count as silent.
     heard: usize,
-    /// The distance from silence of the whole window, and of the beacon's part.
-    window_distance: usize,
-    beacon_distance: usize,
-    /// The erased slots in the beacon's part.
+    /// The window's transmissions, and the erased slots among the beacon's.
+    transmissions: usize,
     erased: usize,
 }
 
 const fn planes_per_group(q: u8) -> usize {
-    q.ilog2() as usize + 2
+    (q as u32 + 1).ilog2() as usize + 1
+}
+
+/// 1 for a letter that is neither silent nor erased, and otherwise 0.
+fn transmission(letter: u8, q: u8) -> usize {
+    usize::from(letter.wrapping_sub(1) < q)
 }
 
 impl Search {
@@ -57,33 +65,36 @@ impl Search {
     /// A search for a beacon in blocks of `block` slots.
     pub(crate) fn new(beacon: &Beacon<'_>, block: usize, planes: &mut [u64]) -> Self {
         let (len, planes_per_group) = (beacon.letters.len(), planes_per_group(beacon.q));
+        let (unused, mut own) = (len.next_multiple_of(GROUP) - len, 0);
         planes.fill(0);
         let planes: &mut [Plane] = bytemuck::cast_slice_mut(planes);
-        for (age, &letter) in beacon.letters.iter().rev().enumerate() {
-            let group = &mut planes[age / GROUP * planes_per_group..][..planes_per_group];
-            let bits = u32::from(letter) << 1 | 1;
+        for (bit, &letter) in (unused..).zip(beacon.letters.iter().rev()) {
+            let group = &mut planes[bit / GROUP * planes_per_group..][..planes_per_group];
             for (index, plane) in group.iter_mut().enumerate() {
-                plane.expected |= (bits >> index & 1) << (age % GROUP);
+                plane.expected |= (u32::from(letter) >> index & 1) << (bit % GROUP);
             }
+            own += transmission(letter, beacon.q);
         }
+        let errors = beacon.tolerance / 2;
+        let noise_in_silence = errors * (block - len).div_ceil(beacon.span);
         Self {
             q: beacon.q,
             planes_per_group,
-            len,
+            entry: 1 << unused,
+            block,
             tail: block - beacon.start - len,
-            beacon_tolerance: beacon.tolerance,
-            silence_tolerance: beacon.tolerance * (block - len).div_ceil(beacon.span),
+            most_distance: beacon.tolerance,
+            most_transmissions: own + noise_in_silence,
+            noise: errors + noise_in_silence,
             heard: 0,
-            window_distance: 0,
-            beacon_distance: 0,
+            transmissions: 0,
             erased: 0,
         }
     }
 
     /// Starts as if all earlier slots had been silent.
     pub(crate) fn restart(&mut self, planes: &mut [u64]) {
-        (self.heard, self.erased) = (0, 0);
-        (self.window_distance, self.beacon_distance) = (0, 0);
+        (self.heard, self.transmissions, self.erased) = (0, 0, 0);
         for plane in bytemuck::cast_slice_mut::<_, Plane>(planes) {
             plane.heard = 0;
         }
@@ -91,11 +102,11 @@ impl Search {
 
     /// Whether the window has more transmissions than the link's noise explains.
     pub(crate) fn hears_traffic(&self) -> bool {
-        self.window_distance > self.beacon_tolerance + self.silence_tolerance
+        self.transmissions > self.noise
     }
 
-    /// Takes the next letter, and says whether an idle block ends with it. `window` is a ring of one
-    /// block, and `position` goes round it from call to call.
+    /// Takes the next letter, and says whether an idle block ends with it. `window` starts with a ring of
+    /// one block, and `position` goes round it from call to call.
     pub(crate) fn push(
         &mut self,
         planes: &mut [u64],
@@ -103,59 +114,41 @@ impl Search {
         position: usize,
         letter: u8,
     ) -> bool {
-        let (q, block) = (self.q, window.len());
         let oldest = core::mem::replace(&mut window[position], letter);
-        self.window_distance += distance_from_silence(letter, q);
-        if self.heard < block {
+        self.transmissions += transmission(letter, self.q);
+        if self.heard < self.block {
             self.heard += 1;
         } else {
-            self.window_distance -= distance_from_silence(oldest, q);
+            self.transmissions -= transmission(oldest, self.q);
         }
-
-        let heard = self.heard;
-        let aged = |age: usize| match position.checked_sub(age) {
-            _ if age >= heard => 0,
-            Some(place) => window[place],
-            None => window[position + block - age],
+        let entering = match position.checked_sub(self.tail) {
+            _ if self.heard <= self.tail => 0,
+            Some(index) => window[index],
+            None => window[position + self.block - self.tail],
         };
-        let (entering, leaving) = (aged(self.tail), aged(self.tail + self.len));
-        self.beacon_distance += distance_from_silence(entering, q);
-        self.beacon_distance -= distance_from_silence(leaving, q);
-        self.erased = self.erased + usize::from(entering > q) - usize::from(leaving > q);
-
-        let distance = 2 * self.shift_planes(planes, entering) + self.erased;
-        distance <= self.beacon_tolerance
-            && self.window_distance - self.beacon_distance <= self.silence_tolerance
+        self.shift(bytemuck::cast_slice_mut(planes), entering) <= self.most_distance
+            && self.transmissions <= self.most_transmissions
     }
 
-    /// Moves a letter into the beacon's part, and counts the wrong slots there.
-    fn shift_planes(&self, planes: &mut [u64], letter: u8) -> usize {
-        let mut planes: &mut [Plane] = bytemuck::cast_slice_mut(planes);
-        // A bit for each plane. What leaves one group enters the next.
-        let mut entering = if letter > self.q {
-            1
-        } else {
-            u32::from(letter) << 1
-        };
-        let mut wrong = 0;
-        while let Some([marks, bits @ ..]) = planes.split_off_mut(..self.planes_per_group) {
-            let (mut leaving, mut differing) = (0, 0);
-            for (index, plane) in bits.iter_mut().enumerate() {
-                leaving |= plane.shift(entering >> (index + 1) & 1) << (index + 1);
-                differing |= plane.heard ^ plane.expected;
+    /// Moves a letter into the beacon's slots, and gives their distance from its letters.
+    fn shift(&mut self, planes: &mut [Plane], letter: u8) -> usize {
+        let erasure = u32::from(self.q) + 1;
+        // A queue with a bit for each plane. What leaves one group enters the next.
+        let mut queue = erasure.min(letter.into());
+        self.erased += usize::from(queue == erasure);
+        let (mut entry, mut differing, mut planes) = (self.entry, 0, planes);
+        while let Some(group) = planes.split_off_mut(..self.planes_per_group) {
+            let mut differs = 0;
+            for plane in group {
+                let oldest = plane.heard >> (GROUP - 1);
+                plane.heard = plane.heard << 1 | ((queue & 1) * entry);
+                queue = (queue | oldest << self.planes_per_group) >> 1;
+                differs |= plane.heard ^ plane.expected;
             }
-            entering = leaving | marks.shift(entering & 1);
-            wrong += (differing & marks.expected & !marks.heard).count_ones() as usize;
+            (entry, differing) = (1, differing + differs.count_ones() as usize);
         }
-        wrong
-    }
-}
-
-impl Plane {
-    /// Takes the latest slot's bit, and gives the oldest slot's.
-    fn shift(&mut self, bit: u32) -> u32 {
-        let oldest = self.heard >> (GROUP - 1);
-        self.heard = self.heard << 1 | bit;
-        oldest
+        self.erased -= usize::from(queue == erasure);
+        // An erased slot differs from every letter, but is only half as far from it as a wrong one.
+        2 * differing - self.erased
     }
 }

@@ -4,7 +4,6 @@ use super::division::Division;
 use super::field::Field;
 use super::locator::Locator;
 use super::record::Parity;
-use crate::beacon::distance_from_silence;
 use crate::error::Fault;
 use crate::link::code::Repair;
 use crate::mask;
@@ -89,6 +88,7 @@ impl Parity<'_> {
     }
 
     /// Adds the term `letter · x^degree` to the syndromes that do not follow from others.
+    #[inline(never)]
     fn add_syndromes(&self, syndromes: &mut [u32], letter: u8, degree: u32) {
         let (field, letters) = (Field::new(self.zech), self.logs.len() as u32);
         let mut term = field.mul_nonzero(self.logs[usize::from(letter)], self.first_root * degree);
@@ -130,5 +130,14 @@ impl Parity<'_> {
         values
             .all(|&value| self.letter(value).is_some())
             .then_some(count)
+    }
+}
+
+/// The distance of a heard letter from silence: 2 for a transmission, and 1 for an erasure.
+fn distance_from_silence(letter: u8, q: u8) -> usize {
+    match letter {
+        0 => 0,
+        _ if letter > q => 1,
+        _ => 2,
     }
 }

@@ -82,6 +82,7 @@ impl Packing {
     }
 
     /// Adds one of the `rows` for each group of `digits` digits of `pack`.
+    #[inline(always)]
     pub(super) fn add_rows(&self, sum: &mut [u32], pack: u32, rows: &[u32], digits: u32) {
         // The default alphabet gets a copy of the loop in which the packing is constant.
         const TERNARY: Packing = Packing::new(3, 1);
@@ -101,15 +102,11 @@ impl Packing {
                 row += (pack & ((1 << self.lane) - 1)) as usize * values;
                 (pack, values) = (pack >> self.lane, values * self.prime as usize);
             }
-            self.add_odd(sum, &rows[row..][..len]);
+            let row = &rows[row..][..len];
+            for i in 0..len {
+                sum[i] = self.reduce(sum[i] + row[i]);
+            }
             table += values;
-        }
-    }
-
-    #[inline(always)]
-    fn add_odd(&self, sum: &mut [u32], term: &[u32]) {
-        for (sum, &term) in sum.iter_mut().zip(term) {
-            *sum = self.reduce(*sum + term);
         }
     }
 

@@ -53,7 +53,7 @@ impl IdleSchedule {
         self.due > 0
     }
 
-    /// The same, and counts that block as sent.
+    /// Says whether the next block must be idle, and if so counts that block as sent.
     pub fn take(&mut self) -> bool {
         let is_due = self.is_due();
         self.due -= usize::from(is_due);

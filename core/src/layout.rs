@@ -251,6 +251,7 @@ impl<'a> Layout<'a> {
     }
 
     /// The share of a relay.
+    #[inline]
     pub(crate) const fn share(&self, relay: NodeId) -> Option<Share> {
         let mut place = 0;
         while place < self.shares.len() {

@@ -4,6 +4,7 @@ use core::cmp::Ordering;
 
 /// The slice without its high zeros.
 #[must_use]
+#[inline]
 pub const fn trim(mut limbs: &[u64]) -> &[u64] {
     while let [rest @ .., 0] = limbs {
         limbs = rest;
@@ -13,6 +14,7 @@ pub const fn trim(mut limbs: &[u64]) -> &[u64] {
 
 /// The bits up to the highest that is set.
 #[must_use]
+#[inline]
 pub const fn bit_len(limbs: &[u64]) -> usize {
     match trim(limbs) {
         [] => 0,
@@ -22,6 +24,7 @@ pub const fn bit_len(limbs: &[u64]) -> usize {
 
 /// Compares two numbers of any lengths.
 #[must_use]
+#[inline]
 pub fn compare(a: &[u64], b: &[u64]) -> Ordering {
     let (a, b) = (trim(a), trim(b));
     let by_limbs = || a.iter().rev().cmp(b.iter().rev());
@@ -29,6 +32,7 @@ pub fn compare(a: &[u64], b: &[u64]) -> Ordering {
 }
 
 /// `target = value`, which fits.
+#[inline]
 pub fn assign(target: &mut [u64], value: &[u64]) {
     let len = value.len().min(target.len());
     debug_assert!(trim(value).len() <= len);

@@ -7,6 +7,7 @@ pub const fn limbs(slots: usize) -> usize {
 }
 
 /// Sets the first `count` slots and clears the others.
+#[inline]
 pub fn set_first(mask: &mut [u64], count: usize) {
     let (full, rest) = mask.split_at_mut(mask.len().min(count / 64));
     full.fill(u64::MAX);
@@ -17,6 +18,7 @@ pub fn set_first(mask: &mut [u64], count: usize) {
 }
 
 /// Turns the slots in which a node sends into those in which it listens, or back.
+#[inline]
 pub fn invert(mask: &mut [u64], slots: usize) {
     for limb in &mut *mask {
         *limb = !*limb;
@@ -48,6 +50,7 @@ pub(crate) fn insert_all(mask: &mut [u64], other: &[u64], start: usize) {
 
 /// The number of slots in the set.
 #[must_use]
+#[inline]
 pub fn weight(mask: &[u64]) -> usize {
     mask.iter().map(|limb| limb.count_ones() as usize).sum()
 }

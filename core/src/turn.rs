@@ -77,6 +77,7 @@ impl Turn<'_> {
         self.record(kind, Verdict::Silent);
     }
 
+    #[inline]
     fn record(&mut self, kind: Kind, otherwise: Verdict) {
         if let Some(verdict) = &mut self.verdict {
             **verdict = if kind == Kind::Off {

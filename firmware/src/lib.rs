@@ -1,4 +1,4 @@
-//! What the images share: the code, the board and the report of faults.
+//! What the images share: the code, the board, the work for one slot and the report of faults.
 #![no_std]
 
 pub mod board;
@@ -11,7 +11,14 @@ pub mod code {
 #[cfg(feature = "defmt")]
 use defmt_rtt as _;
 use panic_halt as _;
-use relay_timing_core::Fault;
+use relay_timing_core::{Fault, Port, Slot};
+
+/// What a timer's interrupt would do: it gives the slot to send, and says whether a block has ended.
+/// This and each image's `step` are not inlined, so that a trace shows their cost.
+#[inline(never)]
+pub fn slot(port: &mut Port<&mut [u64]>, heard: Slot) -> (Slot, bool) {
+    (port.sending(), port.hear(heard))
+}
 
 /// Logs a fault, with the feature `defmt`. The node has moved on, so there is no more to do.
 pub fn report<T>(result: Result<T, Fault>) {

@@ -168,6 +168,7 @@ impl<'a> Step<'a> {
     }
 
     /// Adds the node's own message, or "nothing", if it has a share.
+    #[inline]
     pub(super) fn add_own(&mut self, codecs: &mut impl Codecs, message: Option<&[u64]>) {
         if let Some(share) = self.layout.share(self.state.node) {
             self.payloads.add(codecs, share, message);
@@ -192,6 +193,7 @@ impl<'a> Step<'a> {
     ///
     /// # Errors
     /// If a codebook has no word to give. The node is then silent, and has forgotten its past.
+    #[inline]
     pub fn send<C: Codecs>(
         &mut self,
         codecs: &mut C,
@@ -226,6 +228,7 @@ impl<'a> Step<'a> {
     ///
     /// # Errors
     /// Those of [`send`](Self::send).
+    #[inline]
     pub fn follow<C: Codecs>(
         &mut self,
         codecs: &mut C,
@@ -238,6 +241,7 @@ impl<'a> Step<'a> {
     }
 
     /// Moves on to the next block, and leaves the source's message unwhitened in the first payload.
+    #[inline]
     fn advance<C: Codecs>(
         &mut self,
         codecs: &mut C,

@@ -1,52 +1,25 @@
-//! The flash, RAM and instructions of a relay image.
+//! The flash, RAM and instructions of each node's image.
 
 use std::io::BufReader;
 use std::path::Path;
-use std::{fmt, fs, thread};
+use std::{fs, thread};
 
 use anyhow::{Context, Result, anyhow, ensure};
 use elf::{ElfBytes, abi::PT_LOAD, endian::LittleEndian};
-use relay_timing::{Code, Slot};
+use relay_timing::{BigUint, Code, Message, NodeId, PacketWriter, Slot};
 
-use crate::probe::Probe;
+use crate::choice::{Choice, TABLE, USUAL};
+use crate::probe::{Held, Probe};
 use crate::qemu::{Board, Cpu, RAM};
-use crate::{pipes, trace, worst};
+use crate::worst::{self, Worst};
+use crate::{library, trace};
 
-/// A code with two relays and lag 2, for a noise of 1e-4.
-#[derive(Clone, Copy)]
-pub struct Choice {
-    q: u32,
-    block: usize,
-}
+/// The image of each node.
+const IMAGES: [&str; 4] = ["source", "relay", "relay2", "sink"];
 
-/// The code of the images.
-pub const USUAL: Choice = Choice::new(2, 256);
-
-pub const TABLE: [Choice; 6] = [
-    Choice::new(1, 128),
-    Choice::new(1, 256),
-    Choice::new(1, 1024),
-    Choice::new(2, 128),
-    USUAL,
-    Choice::new(2, 1024),
-];
-
-impl Choice {
-    const fn new(q: u32, block: usize) -> Self {
-        Self { q, block }
-    }
-
-    pub fn code(self) -> Result<Code> {
-        let builder = Code::builder().relays(2).noise(1e-4).lag(2);
-        Ok(builder.q(self.q).block(self.block).build()?)
-    }
-}
-
-impl fmt::Display for Choice {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "table-{}-{}", self.q, self.block)
-    }
-}
+/// The longest packet of the source's and the sink's image, and the bytes before its payload.
+const PACKET: usize = 200;
+const HEADER: usize = 2;
 
 struct Figures {
     flash: usize,
@@ -74,29 +47,84 @@ fn sizes(image: &Path) -> Result<(usize, usize)> {
     Ok((flash as usize, (ram - RAM.start) as usize))
 }
 
-fn measure(cpu: Cpu, images: &Path, name: &str, choice: Choice) -> Result<Figures> {
-    let (image, code) = (cpu.image(images, name), choice.code()?);
-    let (flash, static_data) = sizes(&image)?;
-    let worst = worst::find(&code, &choice.to_string(), &mut Probe::start(cpu, images)?)?;
+/// A packet that has the worst messages in every other block from its second on, and the messages of
+/// its frame. The source's image cannot send a line feed, so that byte becomes the next.
+fn packet_of(code: &Code, worst: &Worst) -> Result<(Vec<u8>, Vec<Message>)> {
+    let mut frame = BigUint::from(1u8) << (8 * (HEADER + PACKET) - 1);
+    for (index, message) in worst.messages.iter().enumerate() {
+        let end = 2 * (index + 1) * code.bits();
+        frame += message.to_biguint().unwrap_or_default() << (8 * (HEADER + PACKET) - end);
+    }
+    let bytes = frame.to_bytes_be().into_iter().skip(HEADER);
+    let packet: Vec<u8> = bytes.map(|byte| byte + u8::from(byte == b'\n')).collect();
+    let mut writer = PacketWriter::new(&code.layout(), NodeId::SOURCE, vec![0; PACKET])?;
+    writer.push(&packet)?;
+    let mut messages = Vec::new();
+    while !writer.is_drained() {
+        messages.push(match writer.next_content().into() {
+            Held::Message(number) => number.into(),
+            _ => Message::IDLE,
+        });
+    }
+    Ok((packet, messages))
+}
+
+/// What a node's image gets through its UART, and what it must answer.
+fn exchange(code: &Code, node: NodeId, worst: &Worst) -> Result<[Vec<u8>; 2]> {
     // The port searches through junk with erasures, finds the beacon, and loses it again.
     let mut rng = fastrand::Rng::with_seed(1);
-    let mut junk = |len| {
-        (0..len)
-            .map(|_| [0, 1, 255][rng.usize(..3)])
-            .collect::<Vec<u8>>()
-    };
-    let worst = Slot::as_bytes(&worst);
-    let input = [&junk(100), worst, worst, &junk(3 * choice.block)].concat();
+    let junk: Vec<u8> = (0..2 * code.block())
+        .map(|_| [0, 1, 255][rng.usize(..3)])
+        .collect();
+    let bytes = |blocks: Vec<Vec<Slot>>| Slot::as_bytes(&blocks.concat()).to_vec();
+    if (1..=code.relays()).contains(&node.0) {
+        let run = bytes(worst::arriving(code, node, &worst.run(), &worst.damage)?);
+        let input = [&junk[..], &run, &junk, &junk].concat();
+        return Ok([input.clone(), library::relay(code, node, &input)?]);
+    }
+    let (packet, messages) = packet_of(code, worst)?;
+    let line = [&packet[..], b"\n"].concat();
+    Ok(match node {
+        // Its port is silent while the first block waits.
+        NodeId::SOURCE => [
+            line,
+            [
+                vec![0; code.block()],
+                bytes(library::words(code, node, &messages)?),
+            ]
+            .concat(),
+        ],
+        _ => [
+            [
+                junk,
+                bytes(worst::arriving(code, node, &messages, &worst.damage)?),
+            ]
+            .concat(),
+            line,
+        ],
+    })
+}
+
+fn measure(cpu: Cpu, images: &Path, name: &str, choice: Choice, node: NodeId) -> Result<Figures> {
+    let (image, code) = (cpu.image(images, name), choice.code()?);
+    let (flash, static_data) = sizes(&image)?;
+    let worst = worst::find(
+        &code,
+        &choice.to_string(),
+        node,
+        &mut Probe::start(cpu, images)?,
+    )?;
+    let [input, expected] = exchange(&code, node, &worst)?;
 
     let mut qemu = cpu.qemu(&image);
     trace::enable(&mut qemu)?;
     let mut board = Board::start(qemu)?;
     let lines = BufReader::new(board.qemu.0.stderr.take().context("no trace")?);
     let counter = thread::spawn(move || trace::count(lines, choice.block));
-    let output = board.exchange(&input, input.len())?;
+    let output = board.exchange(&input, expected.len())?;
     ensure!(
-        output == pipes::by_library(&code, &input)?,
-        "{name} on the {cpu} sends other slots"
+        output == expected,
+        "{name} on the {cpu} differs from the library"
     );
     let stack = board.finish(static_data)?;
     let counts = counter
@@ -118,44 +146,57 @@ fn measure(cpu: Cpu, images: &Path, name: &str, choice: Choice) -> Result<Figure
     })
 }
 
-pub fn check(cpu: Cpu, images: &Path) -> Result<()> {
-    let Figures {
-        flash,
-        static_data,
-        stack,
-        step,
-        block,
-        slot,
-    } = measure(cpu, images, "relay", USUAL)?;
-    let ram = format!("bytes of RAM ({static_data} static and {stack} of stack)");
+pub fn check(images: &Path) -> Result<()> {
     let mut is_within = true;
-    for (used, most, what) in [
-        (flash, 24 << 10, "bytes of flash"),
-        (static_data + stack, 2 << 10, &ram),
-        (
-            step,
-            if cpu == Cpu::M0 { 1000 } else { 300 },
-            "instructions a slot for the worst block's step",
-        ),
-        (slot, 100, "instructions for one slot's calls"),
-    ] {
-        println!("{cpu}: {used} of {most} {what}");
-        is_within &= used <= most;
+    let nodes = |cpu| (0..).zip(IMAGES).map(move |(node, name)| (cpu, node, name));
+    for (cpu, node, name) in Cpu::BOTH.into_iter().flat_map(nodes) {
+        let most_step = if cpu == Cpu::M0 { 1000 } else { 400 };
+        let figures = measure(cpu, images, name, USUAL, NodeId(node))?;
+        let (static_data, stack) = (figures.static_data, figures.stack);
+        let ram = format!("bytes of RAM ({static_data} static and {stack} of stack)");
+        for (used, most, what) in [
+            (figures.flash, 32 << 10, "bytes of flash"),
+            (static_data + stack, 3 << 10, &ram),
+            (
+                figures.step,
+                most_step,
+                "instructions a slot for the worst block's step",
+            ),
+            (figures.slot, 220, "instructions for one slot's calls"),
+        ] {
+            println!("{cpu} {name}: {used} of {most} {what}");
+            is_within &= used <= most;
+        }
+        println!("{cpu} {name}: {} instructions a slot in all", figures.block);
     }
-    println!("{cpu}: {block} instructions a slot in all, with the slots' calls and the UART");
-    ensure!(is_within, "the image for the {cpu} is over a budget");
+    ensure!(is_within, "an image is over a budget");
     Ok(())
 }
 
+/// Prints the larger figure of the two relays for each code.
 pub fn print_table(images: &Path) -> Result<()> {
     println!(
         "| q | block | bits a slot | flash | RAM | worst step, a slot | one slot's calls | all, a slot |"
     );
     println!("|---|---|---|---|---|---|---|---|");
     for choice in TABLE {
-        let [m0, m4] = Cpu::BOTH.map(|cpu| measure(cpu, images, &choice.to_string(), choice));
-        let (m0, m4) = (m0?, m4?);
-        let both = |figure: fn(&Figures) -> usize| format!("{} / {}", figure(&m0), figure(&m4));
+        let relays = |cpu| {
+            let relay = |node| {
+                measure(
+                    cpu,
+                    images,
+                    &format!("{choice}-{node}"),
+                    choice,
+                    NodeId(node),
+                )
+            };
+            (1..=2).map(relay).collect::<Result<Vec<_>>>()
+        };
+        let (m0, m4) = (relays(Cpu::M0)?, relays(Cpu::M4)?);
+        let both = |figure: fn(&Figures) -> usize| {
+            let largest = |relays: &[Figures]| relays.iter().map(figure).max().unwrap_or(0);
+            format!("{} / {}", largest(&m0), largest(&m4))
+        };
         println!(
             "| {} | {} | {:.2} | {} | {} | {} | {} | {} |",
             choice.q,

@@ -5,10 +5,12 @@
 //! | `emit FOLDER` | writes the codes of the vectors and of the table as Rust |
 //! | `vectors IMAGES` | runs the format vectors on both CPUs |
 //! | `pipes IMAGES COMMAND` | runs the images in pipes with the `relay-timing` command |
-//! | `budgets IMAGES` | measures the two relay images, and fails if one is over a budget |
-//! | `table IMAGES` | measures the relay for each code of the table |
+//! | `budgets IMAGES` | measures the image of every node, and fails if one is over a budget |
+//! | `table IMAGES` | measures the relays for each code of the table |
 
 mod budgets;
+mod choice;
+mod library;
 mod pipes;
 mod probe;
 mod qemu;
@@ -32,7 +34,7 @@ fn main() -> Result<()> {
         ["pipes", images, command] => {
             on_both(&|cpu| pipes::run(cpu, images.as_ref(), command.as_ref()))
         }
-        ["budgets", images] => on_both(&|cpu| budgets::check(cpu, images.as_ref())),
+        ["budgets", images] => budgets::check(images.as_ref()),
         ["table", images] => budgets::print_table(images.as_ref()),
         _ => bail!("unknown arguments {arguments:?}"),
     }
@@ -42,7 +44,7 @@ fn emit(folder: &Path) -> Result<()> {
     fs::create_dir_all(folder)?;
     let vectors = vectors::all()?.into_iter();
     let mut codes: Vec<_> = vectors.map(|vector| (vector.name, vector.code)).collect();
-    for choice in budgets::TABLE {
+    for choice in choice::TABLE {
         codes.push((choice.to_string(), choice.code()?));
     }
     for (name, code) in codes {

@@ -8,29 +8,14 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 use fastrand::Rng;
-use relay_timing::{Code, NodeId, Relay, Slot};
+use relay_timing::NodeId;
 
-use crate::budgets::USUAL;
+use crate::choice::USUAL;
+use crate::library;
 use crate::qemu::{Board, Cpu};
 
 const BLOCK: usize = 256;
 const FLAGS: &str = "--relays 2 --block 256 --noise 1e-4 --lag 2 --format u8";
-
-/// What the library's relay 1 sends while these slots arrive.
-pub fn by_library(code: &Code, input: &[u8]) -> Result<Vec<u8>> {
-    let (mut port, mut relay) = (code.port(NodeId(1))?, Relay::new(code, NodeId(1))?);
-    let mut output = Vec::new();
-    for &heard in input {
-        output.push(port.sending().to_byte());
-        port.hear(Slot::from_byte(heard));
-        if let Some(mut block) = port.take() {
-            // Faults are among what is compared.
-            _ = relay.step_in_place(&mut block);
-            port.give(block)?;
-        }
-    }
-    Ok(output)
-}
 
 struct Pipes<'a> {
     cpu: Cpu,
@@ -150,7 +135,7 @@ impl Pipes<'_> {
         compare(
             "the relay on junk",
             &sent,
-            &by_library(&USUAL.code()?, &slots)?,
+            &library::relay(&USUAL.code()?, NodeId(1), &slots)?,
         )
     }
 

@@ -1,4 +1,4 @@
-//! Counts the instructions of an unchanged relay image, from QEMU's trace of each one.
+//! Counts the instructions of an unchanged image, from QEMU's trace of each one.
 
 use std::io::{self, BufRead};
 use std::process::{Command, Stdio};
@@ -52,13 +52,14 @@ pub fn count(trace: impl BufRead, len: usize) -> io::Result<Counts> {
         if line.starts_with("Stopped") {
             (call, total) = (call - 1, total - is_counted);
         }
-        if !line.starts_with("Trace") {
+        // A sink waits for its UART within a step.
+        if !line.starts_with("Trace") || within == Within::Step && line.contains("wait_") {
             continue;
         }
         let next = match within {
             _ if line.contains("cortex_m_rt_main") => Within::Main,
-            Within::Main if line.contains("5relay4slot") => Within::Slot,
-            Within::Main if line.contains("5relay4step") => Within::Step,
+            Within::Main if line.contains("8firmware4slot") => Within::Slot,
+            Within::Main if line.contains("4step") => Within::Step,
             Within::Main if line.contains("wait_") => Within::Wait,
             Within::Main => Within::Other,
             _ => within,

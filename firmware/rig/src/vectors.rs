@@ -10,7 +10,7 @@ use anyhow::{Result, ensure};
 use relay_timing::stream::{SlotFormat, SlotReader};
 use relay_timing::{Code, NodeId, Scheme, Sink, Slot};
 
-use crate::probe::{Held, Probe, NodeKind};
+use crate::probe::{Held, NodeKind, Probe};
 use crate::qemu::Cpu;
 
 pub struct Vector {

@@ -1,53 +1,126 @@
-//! Searches for the block that takes relay 1 longest, by climbing on the probe's clock.
+//! Searches for the block that takes a node longest, by climbing on the probe's clock.
 //!
-//! A step corrects a block, and places the patterns of two messages: the new one as the relay's own,
-//! and the one before as its successor's. Patterns cost most when they are lopsided, so the search
-//! changes the patterns themselves, along with the wrong and erased slots.
+//! A step corrects a block, and ranks or unranks the patterns of up to two relays. Patterns cost most
+//! when they are lopsided, so the search changes the patterns themselves, along with the wrong and
+//! erased slots.
 
 use anyhow::{Result, ensure};
 use fastrand::Rng;
-use relay_timing::{BigUint, Code, Message, NodeId, Numbering, Pattern, Relay, Slot, Source};
+use relay_timing::{BigUint, Code, Message, NodeId, Numbering, Pattern, Relay, Slot};
 
-use crate::probe::{Held, Probe, NodeKind};
+use crate::library;
+use crate::probe::{Held, NodeKind, Probe};
 
 /// The trials of each climb.
-const ROUNDS: usize = 600;
+const ROUNDS: usize = 400;
+
+/// An index among the slots that a node hears, and what is added to that slot's letter. 0 erases it.
+type Damage = (usize, u8);
+
+/// The slowest input found.
+#[derive(Default)]
+pub struct Worst {
+    ticks: u32,
+    /// Messages that follow each other in one of the two cascades of lag 2. They are chosen for the
+    /// patterns of relay 2, relay 1 and relay 2, so that each node has its worst patterns in one step.
+    pub messages: Vec<Message>,
+    pub damage: Vec<Damage>,
+}
+
+impl Worst {
+    /// The messages among the idle blocks that start the run and fill the other cascade.
+    pub fn run(&self) -> Vec<Message> {
+        let blocks = [Message::IDLE].into_iter().chain(self.messages.clone());
+        blocks
+            .flat_map(|message| [message, Message::IDLE])
+            .collect()
+    }
+}
+
+/// The blocks that reach a relay or the sink, with the same damage in each that has a message.
+pub fn arriving(
+    code: &Code,
+    node: NodeId,
+    messages: &[Message],
+    damage: &[Damage],
+) -> Result<Vec<Vec<Slot>>> {
+    let (layout, sender) = (code.layout(), NodeId(node.0 - 1));
+    let (parity, mut blocks) = (
+        layout.parities()[sender.0],
+        library::words(code, sender, messages)?,
+    );
+    let own = (node != code.sink())
+        .then(|| library::words(code, node, messages))
+        .transpose()?;
+    for turn in (code.lag()..blocks.len()).filter(|&turn| !messages[turn].is_idle()) {
+        let listens = |&slot: &usize| {
+            own.as_ref()
+                .is_none_or(|own| own[turn - code.lag()][slot].is_silent())
+        };
+        let listening = (0..layout.legs()[0].slots)
+            .rev()
+            .filter(listens)
+            .take(parity.covered);
+        let mut heard: Vec<usize> = listening
+            .chain(parity.start..parity.start + parity.checks)
+            .collect();
+        heard.sort_unstable();
+        for &(place, change) in damage {
+            let slot = &mut blocks[turn][heard[place]];
+            *slot = match change {
+                0 => Slot::ERASED,
+                _ => Slot::from_byte(slot.to_byte().wrapping_add(change) % parity.logs.len() as u8),
+            };
+        }
+    }
+    Ok(blocks)
+}
 
 #[derive(Clone)]
 struct Trial {
-    /// The relay's pattern, and its successor's.
+    /// Those of relay 1 and relay 2.
     patterns: [Vec<bool>; 2],
     symbols: u64,
-    /// Places among the slots that the relay hears, each with what is added to it. 0 erases it.
-    damage: Vec<(usize, u8)>,
+    damage: Vec<Damage>,
 }
 
 struct Search<'a> {
     code: &'a Code,
+    node: NodeId,
     probe: &'a mut Probe,
     numberings: Vec<Numbering>,
-    source: Source,
     /// The library's relay, which the probe's must agree with.
-    relay: Relay,
+    relay: Option<Relay>,
     rng: Rng,
 }
 
-/// Blocks for a relay with lag 2, from an idle one on, of which one is the worst found.
-pub fn find(code: &Code, name: &str, probe: &mut Probe) -> Result<Vec<Slot>> {
+/// The worst input of a node, under a code with two relays and lag 2.
+pub fn find(code: &Code, name: &str, node: NodeId, probe: &mut Probe) -> Result<Worst> {
     let layout = code.layout();
     let legs = layout.legs()[1..].iter();
     let numberings = legs.map(|leg| Numbering::new(leg.listening, leg.weight, code.order()));
-    probe.open(name, NodeId(1), NodeKind::Sender);
+    probe.open(
+        name,
+        node,
+        if node == code.sink() {
+            NodeKind::Listener
+        } else {
+            NodeKind::Sender
+        },
+    );
     let mut search = Search {
         code,
+        node,
         probe,
         numberings: numberings.collect::<Result<_, _>>()?,
-        source: Source::new(code),
-        relay: Relay::new(code, NodeId(1))?,
+        relay: Relay::new(code, node).ok(),
         rng: Rng::with_seed(2012),
     };
     // Roots are sought from a word's end, so damage at its start is found last.
-    let (corrects, mut worst) = (layout.parities()[0].corrects, (0, Vec::new()));
+    let (corrects, mut found) = (
+        layout.parities()[node.0.saturating_sub(1)].corrects,
+        Vec::new(),
+    );
     for (erased, eighths) in [
         (0, 8u8),
         (2 * corrects, 8),
@@ -56,14 +129,20 @@ pub fn find(code: &Code, name: &str, probe: &mut Probe) -> Result<Vec<Slot>> {
         (2 * corrects, 2),
     ] {
         let damage = (0..erased + corrects - erased / 2).map(|i| (i, u8::from(i >= erased)));
-        let message = code.messages() * eighths / 8u8 - 1u8;
-        worst = worst.max(search.climb(&message, damage.collect())?);
+        let mut start = code.messages() * eighths / 8u8 - 1u8;
+        while search.unwhitened(&start).is_none() {
+            start = (start + code.messages() * 63u8 / 64u8) % code.messages();
+        }
+        found.push(search.climb(&start, damage.collect())?);
     }
-    Ok(worst.1)
+    Ok(found
+        .into_iter()
+        .max_by_key(|worst| worst.ticks)
+        .unwrap_or_default())
 }
 
 impl Search<'_> {
-    fn climb(&mut self, start: &BigUint, damage: Vec<(usize, u8)>) -> Result<(u32, Vec<Slot>)> {
+    fn climb(&mut self, start: &BigUint, damage: Vec<Damage>) -> Result<Worst> {
         let mut best = Trial {
             patterns: Default::default(),
             symbols: 0,
@@ -74,11 +153,20 @@ impl Search<'_> {
             let slots = self.numberings[relay].unrank(&index)?;
             pattern.extend((0..slots.len()).map(|slot| slots.contains(slot)));
         }
-        let (mut worst, mut trial, mut rounds) = ((0, Vec::new()), best.clone(), 0);
+        let (mut worst, mut trial, mut rounds) = (Worst::default(), best.clone(), 0);
         while rounds < ROUNDS {
-            if let [Some(new), Some(old)] = [self.message(&trial, 0)?, self.message(&trial, 1)?] {
-                let found = self.time(&old, &new, &trial.damage)?;
-                if found.0 >= worst.0 {
+            if let [Some(first), Some(second)] =
+                [self.message(&trial, 0)?, self.message(&trial, 1)?]
+            {
+                let (messages, damage) =
+                    (vec![second.clone(), first, second], trial.damage.clone());
+                let mut found = Worst {
+                    ticks: 0,
+                    messages,
+                    damage,
+                };
+                found.ticks = self.time(&found.run(), &found.damage)?;
+                if found.ticks >= worst.ticks {
                     (worst, best) = (found, trial);
                 }
                 rounds += 1;
@@ -89,24 +177,33 @@ impl Search<'_> {
         Ok(worst)
     }
 
+    /// The message that travels as `sent`, if the node can meet it. The images at the two ends carry
+    /// packets, and so only whole bits.
+    fn unwhitened(&self, sent: &BigUint) -> Option<Message> {
+        let whitening = self.code.layout().segments()[0].whitening.iter().rev();
+        let whitening = whitening.fold(BigUint::ZERO, |high, &limb| (high << 64) + limb);
+        let count = self.code.messages();
+        let message = (sent + count - whitening) % count;
+        let fits = self.relay.is_some() || message.bits() <= self.code.bits() as u64;
+        (sent < count && fits).then(|| message.into())
+    }
+
     fn symbol_values(&self, relay: usize) -> BigUint {
         BigUint::from(self.code.alphabet().q()).pow(self.code.weights()[relay] as u32)
     }
 
-    /// The message that has one of a trial's patterns, if the code has it.
+    /// The message that has one of a trial's patterns, if the node can meet it.
     fn message(&mut self, trial: &Trial, relay: usize) -> Result<Option<Message>> {
         let (pattern, values) = (&trial.patterns[relay], self.symbol_values(relay));
         let sending = (0..pattern.len()).filter(|&slot| pattern[slot]);
         let index = self.numberings[relay].rank(&Pattern::from_slots(pattern.len(), sending)?)?;
         let symbols = BigUint::from(trial.symbols).modpow(&self.code.block().into(), &values);
-        let (sent, count) = (index * values + symbols, self.code.messages());
-        let whitening = self.code.layout().segments()[0].whitening.iter().rev();
-        let whitening = whitening.fold(BigUint::ZERO, |high, &limb| (high << 64) + limb);
-        Ok((sent < *count).then(|| ((sent + count - whitening) % count).into()))
+        Ok(self.unwhitened(&(index * values + symbols)))
     }
 
     fn change(&mut self, trial: &mut Trial) {
-        let (rng, parity) = (&mut self.rng, self.code.layout().parities()[0]);
+        let parity = self.code.layout().parities()[self.node.0.saturating_sub(1)];
+        let rng = &mut self.rng;
         let (places, letters) = (parity.covered + parity.checks, parity.logs.len() as u8);
         let hit = rng.usize(..trial.damage.len());
         match rng.u8(..12) {
@@ -142,45 +239,35 @@ impl Search<'_> {
         }
     }
 
-    /// The ticks of the longest step for two messages, the second damaged, and the slots of the run.
-    fn time(
-        &mut self,
-        old: &Message,
-        new: &Message,
-        damage: &[(usize, u8)],
-    ) -> Result<(u32, Vec<Slot>)> {
-        let (layout, idle) = (self.code.layout(), &Message::IDLE);
-        let (parity, mut sent) = (layout.parities()[0], Vec::<Vec<Slot>>::new());
-        let (mut ticks, mut slots) = (0, Vec::new());
-        for (turn, message) in [idle, idle, old, idle, new, idle].into_iter().enumerate() {
-            let mut block = self.source.encode(message)?.to_vec();
-            if turn == 4 {
-                let listening =
-                    (0..layout.legs()[0].slots).filter(|&slot| sent[2][slot].is_silent());
-                let heard: Vec<_> = listening
-                    .chain(parity.start..parity.start + parity.checks)
-                    .collect();
-                for &(place, change) in damage {
-                    let slot = &mut block[heard[place]];
-                    *slot = match change {
-                        0 => Slot::ERASED,
-                        _ => Slot::from_byte(
-                            slot.to_byte().wrapping_add(change) % parity.logs.len() as u8,
-                        ),
-                    };
+    /// The ticks of the longest step in a run. The sink's image shows its work only by a packet, so a
+    /// run that it cannot repair counts for nothing.
+    fn time(&mut self, run: &[Message], damage: &[Damage]) -> Result<u32> {
+        let blocks = match self.node {
+            NodeId::SOURCE => vec![vec![Slot::SILENT; self.code.block()]; run.len()],
+            node => arriving(self.code, node, run, damage)?,
+        };
+        let (mut ticks, mut is_repaired) = (0, true);
+        for (message, mut block) in run.iter().zip(blocks) {
+            let content = Held::from(message.content());
+            let send = if self.node == NodeId::SOURCE {
+                &content
+            } else {
+                &Held::Idle
+            };
+            let answer = self.probe.step(send, &block)?;
+            match &mut self.relay {
+                Some(relay) => {
+                    // A block may be beyond repair.
+                    _ = relay.step_in_place(&mut block[..]);
+                    ensure!(
+                        answer.slots == block,
+                        "the chip's relay differs on {run:?} with {damage:?}"
+                    );
                 }
+                None => is_repaired &= answer.held == [content],
             }
-            let answer = self.probe.step(&Held::Idle, &block)?;
-            slots.extend_from_slice(&block);
-            // A block may be beyond repair.
-            _ = self.relay.step_in_place(&mut block[..]);
-            ensure!(
-                answer.slots == block,
-                "the chip's relay differs on {slots:?}"
-            );
             ticks = ticks.max(answer.ticks);
-            sent.push(block);
         }
-        Ok((ticks, slots))
+        Ok(if is_repaired { ticks } else { 0 })
     }
 }

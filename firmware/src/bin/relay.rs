@@ -1,13 +1,20 @@
-//! Relay 1. It writes one slot to the UART for each that it reads there.
+//! A relay. It writes one slot to the UART for each that it reads there.
 #![no_std]
 #![no_main]
 
 use cortex_m::Peripherals;
 use firmware::board::Uart;
-use firmware::{code, report};
+use firmware::{code, report, slot};
 use relay_timing_core::{Port, Relay, Slot};
 
-const NODE: usize = 1;
+/// Its number: 1, unless the build had another in `RELAY_TIMING_NODE`.
+const NODE: usize = match option_env!("RELAY_TIMING_NODE") {
+    None => 1,
+    Some(digits) => match usize::from_str_radix(digits, 10) {
+        Ok(node) => node,
+        Err(_) => panic!("RELAY_TIMING_NODE is no number"),
+    },
+};
 
 #[cortex_m_rt::entry]
 fn main() -> ! {
@@ -23,12 +30,6 @@ fn main() -> ! {
             step(&mut port, &mut relay);
         }
     }
-}
-
-/// What a timer's interrupt would do. This and `step` stay apart so that a trace shows their cost.
-#[inline(never)]
-fn slot(port: &mut Port<&mut [u64]>, heard: Slot) -> (Slot, bool) {
-    (port.sending(), port.hear(heard))
 }
 
 /// What the main loop would do.

@@ -4,8 +4,8 @@
 
 use cortex_m::Peripherals;
 use firmware::board::Uart;
-use firmware::{code, report};
-use relay_timing_core::Slot;
+use firmware::{code, report, slot};
+use relay_timing_core::{PacketReader, Port, Sink, Slot};
 
 /// The reader counts a longer packet as lost.
 const LONGEST: usize = 200;
@@ -20,18 +20,31 @@ fn main() -> ! {
     let mut packets = code::reader::<0>(PACKET);
     let mut uart = Uart::start(&mut Peripherals::take().unwrap().SYST);
     loop {
-        port.hear(Slot::from_byte(uart.read()));
-        let Some(mut block) = port.take() else {
-            continue;
-        };
-        if let Ok(heard) = sink.step(&mut block) {
-            report(heard);
-            packets.read(heard, |packet| {
-                for &byte in packet.iter().chain(b"\n") {
-                    uart.write(byte);
-                }
-            });
+        if slot(&mut port, Slot::from_byte(uart.read())).1 {
+            step(&mut port, &mut sink, &mut packets, &mut uart);
         }
-        report(port.give(block));
     }
+}
+
+/// What the main loop would do.
+#[inline(never)]
+fn step(
+    port: &mut Port<&mut [u64]>,
+    sink: &mut Sink<'_>,
+    packets: &mut PacketReader<&mut [u64]>,
+    uart: &mut Uart,
+) {
+    let Some(mut block) = port.take() else {
+        return;
+    };
+    if let Ok(heard) = sink.step(&mut block) {
+        report(heard);
+        packets.read(heard, |packet| {
+            packet
+                .iter()
+                .chain(b"\n")
+                .for_each(|&byte| uart.write(byte))
+        });
+    }
+    report(port.give(block));
 }

@@ -4,8 +4,8 @@
 
 use cortex_m::Peripherals;
 use firmware::board::Uart;
-use firmware::{code, report};
-use relay_timing_core::Slot;
+use firmware::{code, report, slot};
+use relay_timing_core::{PacketWriter, Port, Slot, Source};
 
 /// A longer line goes as several packets.
 const LONGEST: usize = 200;
@@ -30,20 +30,31 @@ fn main() -> ! {
             // Slots pass only while there is something to send, which the port holds for `lag` blocks.
             let mut blocks_left = code::LAYOUT.lag();
             while blocks_left > 0 {
-                if let Some(mut block) = port.take() {
-                    let stepped = source.step(&mut block, queue.next_content());
-                    stepped.expect("the port and the queue have the source's code");
-                    report(port.give(block));
+                if port.position() == 0 {
+                    step(&mut port, &mut source, &mut queue);
                 }
-                uart.write(port.sending().to_byte());
-                if port.hear(Slot::SILENT) && queue.is_drained() {
-                    blocks_left -= 1;
-                }
+                let (sent, has_ended) = slot(&mut port, Slot::SILENT);
+                uart.write(sent.to_byte());
+                blocks_left -= usize::from(has_ended && queue.is_drained());
             }
         }
         if byte != b'\n' {
             LINE[len] = byte;
             len += 1;
         }
+    }
+}
+
+/// What the main loop would do.
+#[inline(never)]
+fn step(
+    port: &mut Port<&mut [u64]>,
+    source: &mut Source<'_>,
+    queue: &mut PacketWriter<&mut [u64]>,
+) {
+    if let Some(mut block) = port.take() {
+        let stepped = source.step(&mut block, queue.next_content());
+        stepped.expect("the port and the queue have the source's code");
+        report(port.give(block));
     }
 }

@@ -9,7 +9,7 @@ use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::PyDict;
 use relay_timing::packet::{DEFAULT_QUEUE, Sender};
-use relay_timing::stream::{Decoder, Encoder, Event, Feed, Forwarder, DataKind};
+use relay_timing::stream::{DataKind, Decoder, Encoder, Event, Feed, Forwarder};
 use relay_timing::{Error, ErrorKind, NodeId, Slot, Word};
 
 use crate::code::Code;
@@ -80,7 +80,10 @@ pub fn encode_packets<'py>(
     let slots = stepwise(py, |interrupts| {
         let mut frame = frame.into_iter();
         let mut sender = frame.try_fold(Sender::new(&code.0), Sender::with_frame)?;
-        let mut waiting = Waiting { bytes: &[], packets: &packets };
+        let mut waiting = Waiting {
+            bytes: &[],
+            packets: &packets,
+        };
         let (mut slots, mut word) = (Vec::new(), Word::silent(code.0.block()));
         loop {
             interrupts.check()?;

@@ -147,9 +147,9 @@ pub struct Network {
     alphabet: Alphabet,
     block: usize,
     nodes: Vec<Node>,
-    /// That of a cascade or a tree.
+    /// The code of a cascade or a tree.
     code: Option<Code>,
-    /// Those of its longest path, at the noise that its code was planned for.
+    /// The limits of its longest path, at the noise that its code was planned for.
     limits: Limits,
 }
 

@@ -64,7 +64,7 @@ pub struct Measurement {
     pub goodput: Estimate,
     /// The blocks of data that the source sent.
     pub blocks: u64,
-    /// Those whose data did not arrive. A frame is lost whole.
+    /// The blocks whose data did not arrive. A frame is lost whole.
     pub blocks_lost: u64,
     /// The probability that a link loses a block; see [`LinkReport`](super::LinkReport).
     pub link_loss: Estimate,

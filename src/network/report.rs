@@ -215,7 +215,7 @@ impl LinkReport {
         self.blocks
     }
 
-    /// Those of them that it could not decode. Without parity many faults go unnoticed here.
+    /// The blocks that the receiver could not decode. Without parity many faults go unnoticed here.
     #[must_use]
     pub fn blocks_lost(&self) -> u64 {
         self.blocks_lost

@@ -18,7 +18,7 @@ use crate::word::Message;
 pub struct Tally {
     /// The packets that passed their check.
     pub received: u64,
-    /// Those that it knows to have missed, from the numbers of later ones.
+    /// The packets known to be missing, from the numbers of later ones.
     pub lost: u64,
     /// Whether something after the last good packet was damaged, or has only begun. For the source
     /// it also holds if the link had failed blocks or transmissions, and no packet came of them.

@@ -31,6 +31,6 @@ mod simulations;
 mod slot_files;
 mod streams;
 mod time_sharing;
-#[cfg(feature = "toml")]
 mod twin;
+#[cfg(feature = "toml")]
 mod vectors;

@@ -11,7 +11,7 @@ use super::CodeBuilder;
 use crate::code::Code;
 use crate::code::parity::loses_at_most;
 use crate::code::scheme::{BuildOptions, rules};
-use crate::code::spec::{At, Key, KeyedError, Protection, Scheme, Spec};
+use crate::code::spec::{At, Key, KeyedError, Protection, Spec};
 use crate::error::{Error, Result, refuse};
 use crate::limits::MAX_RELAYS;
 use crate::word::Alphabet;
@@ -69,7 +69,7 @@ impl CodeBuilder {
 
     /// The scheme and the block that it has been given.
     #[cfg(feature = "std")]
-    pub(crate) fn scheme_and_block(&self) -> (Scheme, usize) {
+    pub(crate) fn scheme_and_block(&self) -> (crate::code::spec::Scheme, usize) {
         (self.scheme, self.block)
     }
 

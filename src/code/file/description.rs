@@ -352,7 +352,7 @@ impl Serialize for Code {
 impl<'de> Deserialize<'de> for Code {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let code = super::record::read::<Description, D>(deserializer)?.code();
-        code.map_err(|blame| serde::de::Error::custom(blame.error))
+        code.map_err(|keyed| serde::de::Error::custom(keyed.error))
     }
 }
 
@@ -361,6 +361,6 @@ impl<'de> Deserialize<'de> for Code {
 impl<'de> Deserialize<'de> for CodeBuilder {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let builder = super::record::read::<Description, D>(deserializer)?.builder();
-        builder.map_err(|blame| serde::de::Error::custom(blame.error))
+        builder.map_err(|keyed| serde::de::Error::custom(keyed.error))
     }
 }

@@ -154,7 +154,7 @@ fn parse<T>(text: &str, make: fn(&Description) -> Result<T, KeyedError>) -> Resu
         version.map(|value| Lenient::deserialize(ValueDeserializer::from(value)))
     {
         check_format(version)
-            .map_err(|blame| locate(blame.error, places.find(("format", None))))?;
+            .map_err(|keyed| locate(keyed.error, places.find(("format", None))))?;
     }
     let description: Description = record::read(Deserializer::from(table)).map_err(|error| {
         // A missing key has the span of the whole file, which is no line's fault.
@@ -162,7 +162,7 @@ fn parse<T>(text: &str, make: fn(&Description) -> Result<T, KeyedError>) -> Resu
         syntax(error, at.map(|span| span.start))
     })?;
     make(&description)
-        .map_err(|blame| locate(blame.error, places.find(description.place(blame.key))))
+        .map_err(|keyed| locate(keyed.error, places.find(description.place(keyed.key))))
 }
 
 /// Where each top-level key starts in the text, and each entry of its list.

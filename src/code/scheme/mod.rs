@@ -56,6 +56,7 @@ pub(crate) trait Rules {
     }
 
     /// The first format version that has the scheme.
+    #[cfg(any(feature = "std", feature = "serde"))]
     fn first_format(&self) -> u64 {
         1
     }

@@ -40,7 +40,7 @@ pub(crate) trait Worker:
         refuse("this node is no relay")
     }
 
-    /// The same from one buffer into another.
+    /// Forwards the block in one buffer into another buffer.
     fn forward_into(
         &mut self,
         code: &Construction,

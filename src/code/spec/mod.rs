@@ -283,7 +283,7 @@ impl Spec {
     }
 
     /// The same code without the choices that change no word: an order by which no relay numbers
-    /// its patterns, idle patterns that name the default, and the leave to share time.
+    /// its patterns, idle patterns that name the default, and the flag for time-sharing.
     pub(crate) fn in_effect(&self) -> Self {
         let mut spec = self.clone();
         let is_given = |relay| {

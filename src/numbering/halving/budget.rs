@@ -32,11 +32,11 @@ pub(super) struct Choice {
     pub(super) divisors: Vec<usize>,
     pub(super) peaks: Vec<usize>,
     pub(super) tails: Vec<usize>,
-    /// The positions for each weight.
+    /// For each weight, the number of positions whose offsets are kept.
     pub(super) offsets: BTreeMap<usize, usize>,
 }
 
-/// By length.
+/// The tables to build, by the length of the part.
 #[derive(Debug)]
 pub(super) struct Plan {
     /// The weights at which binomials are kept.
@@ -72,20 +72,20 @@ fn rows(needs: &Needs, thinning: usize) -> BTreeMap<usize, Vec<usize>> {
 
 /// The (length, weight, positions) of the likely offsets, those first that save most per byte.
 fn likely_offsets(needs: &Needs) -> impl Iterator<Item = (usize, usize, usize)> {
-    let mut wishes = Vec::new();
+    let mut candidates = Vec::new();
     for (&slots, weights) in &needs.cuts {
         for (&weight, &uses) in &weights.likely {
             let deviation = deviation(Shape { slots, weight }, left_slots(slots));
             let reach = (REACH * deviation) as usize + 1;
             let positions = Cut::of(slots, weight).positions().min(2 * reach + 1);
-            // About the instructions that working an offset out takes.
+            // A rough count of the instructions that computing one offset takes.
             let cost = 2_000.0 + deviation * slots as f64 / 16.0;
             let gain = uses * cost / Offsets::bytes(slots, positions) as f64;
-            wishes.push((gain, (slots, Offsets::owner(slots, weight), positions)));
+            candidates.push((gain, (slots, Offsets::owner(slots, weight), positions)));
         }
     }
-    wishes.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
-    wishes.into_iter().map(|options| options.1)
+    candidates.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
+    candidates.into_iter().map(|options| options.1)
 }
 
 impl Plan {
@@ -135,7 +135,7 @@ impl Plan {
         plan
     }
 
-    /// The choice of a length, if these bytes are left.
+    /// Spends `bytes` and gives the length's choice to add to, unless the budget is used up.
     fn buy(&mut self, slots: usize, bytes: usize) -> Option<&mut Choice> {
         self.left_over = self.left_over.checked_sub(bytes)?;
         self.levels.get_mut(&slots)
@@ -153,7 +153,7 @@ impl Plan {
         if let Some(choice) = self.buy(slots, Row::bytes(slots, &peaks)) {
             choice.peaks = peaks;
         }
-        // Short ones are cheap enough to keep for the worst case too.
+        // Divisors for short parts are cheap enough to keep for the worst case too.
         let divisors = match right {
             ..=1_024 => sorted(
                 right_weights
@@ -170,7 +170,7 @@ impl Plan {
         }
     }
 
-    /// Says whether the table has that many positions now.
+    /// Extends a weight's table of offsets to `positions`, and says whether the budget allowed it.
     fn buy_offsets(&mut self, slots: usize, weight: usize, positions: usize) -> bool {
         let offsets = &self.levels[&slots].offsets;
         let spent = match offsets.get(&weight) {

@@ -117,7 +117,7 @@ impl Cut {
         [denominator, numerator]
     }
 
-    /// The term of a left weight other than the centre, over that of its neighbour on the way there.
+    /// `term(j) / term(i)`, where `i` is the neighbour of `j` on the side of the centre.
     #[inline(always)]
     pub(super) fn outward(self, j: usize) -> (u64, u64) {
         let [p, q] = if j > self.centre {

@@ -68,7 +68,7 @@ fn subtract<const N: usize>(offset: &[u64], part: &mut [u64; N]) -> bool {
     true
 }
 
-/// Takes the offset off an index whose key does not tell it, and returns the left weight.
+/// Subtracts an index's offset where the key is too short to identify it, and returns the left weight.
 #[cold]
 #[inline(never)]
 fn search<const N: usize>(

@@ -17,13 +17,13 @@ use crate::math::arith::{self, Divisor, Natural};
 #[derive(Debug, Default)]
 pub(super) struct Divisors {
     slots: usize,
-    /// By weight in the first half, from `first` on.
+    /// The divisor for each weight from `first` on. Weights above half of the slots mirror these.
     divisors: Vec<Option<Box<Divisor>>>,
     first: usize,
 }
 
 impl Divisors {
-    /// About the bytes of one.
+    /// About the bytes of one divisor.
     pub(super) fn bytes(slots: usize) -> usize {
         size_of::<Divisor>() + slots / 4 + 80
     }

@@ -49,7 +49,7 @@ struct Run<T> {
 }
 
 impl<T> Run<T> {
-    /// Its limbs of a pattern, and the weights of the parts that start at each.
+    /// The limbs of a pattern that these parts cover, and the weight of the part that starts at each.
     #[inline(always)]
     fn of<'a>(
         &self,
@@ -73,7 +73,7 @@ pub(super) struct Halving {
 }
 
 impl Halving {
-    /// One for each shape, and the bytes of the tables that they share.
+    /// A numbering for each shape, and the bytes of the tables that they share.
     pub(super) fn for_shapes(shapes: &[Shape], budget: usize) -> (Vec<Self>, usize) {
         tables::build(shapes, budget)
     }
@@ -136,7 +136,7 @@ impl Halving {
         )
     }
 
-    /// The index of a pattern, for a shape of at most 64 slots; or its weight, if that is another.
+    /// The index of a pattern, for a shape of at most 64 slots. The error is a pattern's wrong weight.
     #[inline]
     pub(super) fn rank_limb(&self, weight: usize, pattern: u64) -> Result<u64, usize> {
         cpu::tuned(

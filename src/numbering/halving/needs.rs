@@ -42,11 +42,11 @@ pub(super) fn possible(shape: Shape, part: usize) -> RangeInclusive<usize> {
 /// The weights of the parts of one length.
 #[derive(Debug, Default)]
 pub(super) struct Weights {
-    /// Those of whole patterns.
+    /// The weights of whole patterns.
     exact: BTreeSet<usize>,
-    /// The least and the most of the other parts.
+    /// The least and the greatest weight of the other parts.
     hull: Option<(usize, usize)>,
-    /// The likely ones, each with its expected number in one random pattern of every shape.
+    /// The likely weights, each with its expected number in one random pattern of every shape.
     pub(super) likely: BTreeMap<usize, f64>,
 }
 
@@ -69,7 +69,7 @@ impl Weights {
         }
     }
 
-    /// Those of whole patterns, and a multiple of `step` near every other possible weight.
+    /// The weights of whole patterns, and a multiple of `step` near every other possible weight.
     pub(super) fn every(&self, step: usize) -> impl Iterator<Item = usize> {
         let multiples = move |(least, most)| (least / step..=most / step).map(move |i| i * step);
         let ends = self.hull.map(|hull| hull.1);
@@ -77,7 +77,7 @@ impl Weights {
         self.exact.iter().copied().chain(others)
     }
 
-    /// Those of whole patterns, and the nearest multiple of `step` to every other likely weight.
+    /// The weights of whole patterns, and the nearest multiple of `step` to every other likely weight.
     /// They lie in the first half of a row of `slots` slots.
     pub(super) fn near_likely(&self, slots: usize, step: usize) -> impl Iterator<Item = usize> {
         self.likely.keys().map(move |weight| {
@@ -87,12 +87,12 @@ impl Weights {
     }
 }
 
-/// By length.
+/// The weights that need tables, by the length of the part.
 #[derive(Debug, Default)]
 pub(super) struct Needs {
     /// The parts that are cut.
     pub(super) cuts: BTreeMap<usize, Weights>,
-    /// Those, and their sides.
+    /// The parts that are cut, and their left and right parts. All of these need binomials.
     pub(super) rows: BTreeMap<usize, Weights>,
 }
 

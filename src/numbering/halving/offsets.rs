@@ -41,7 +41,7 @@ struct Table {
 #[derive(Debug, Default)]
 pub(super) struct Offsets {
     slots: usize,
-    /// By [owner](Self::owner), from `first` on.
+    /// The table of each [owner](Self::owner) weight, from `first` on.
     tables: Vec<Table>,
     first: usize,
     /// The gap of each position's offset.

@@ -60,7 +60,7 @@ impl Tails {
         slots.div_ceil(64)
     }
 
-    /// A few lines can afford to be dense.
+    /// The distance between the kept tails of a line. With few lines the memory allows half of it.
     fn stride(slots: usize, lines: usize) -> usize {
         let points = if lines > 8 { 64 } else { 128 };
         (left_slots(slots) / points).max(2)
@@ -184,7 +184,7 @@ impl Tails {
 }
 
 impl Route<'_> {
-    /// About the steps along the left weight that cost as much.
+    /// The cost of this way, counted in steps from one left weight to the next.
     pub(super) fn steps(&self) -> usize {
         let steps =
             |(wanted, start): &(Wanted, Start<'_>)| start.steps + 12 + wanted.cut.slots() / 256;

@@ -10,7 +10,7 @@ use crate::numbering::Scratch;
 
 /// Puts the offset of a position into `scratch.sum`, from the centre or from the tails.
 fn work_out_offset(level: &Level, cut: Cut, position: usize, scratch: &mut Scratch) {
-    /// No way through the tails is shorter.
+    /// Up to this many steps from the centre, summing terms always beats the tails.
     const NEAR: usize = 12;
     if position == 0 {
         return scratch.sum.clear();

@@ -33,6 +33,7 @@ impl Rules for Fixed {
         }
     }
 
+    #[cfg(any(feature = "std", feature = "serde"))]
     fn first_format(&self) -> u64 {
         2
     }

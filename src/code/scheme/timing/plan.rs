@@ -62,7 +62,7 @@ fn fill(planner: &Planner, mut spec: Spec, aim: Aim<'_>) -> Option<Plan> {
     solve(planner, spec, &problem, aim)
 }
 
-/// The same with time-sharing.
+/// Fills in the weights of a code with time-sharing.
 fn fill_with_segments(planner: &Planner, mut spec: Spec, aim: Aim<'_>) -> Option<Plan> {
     let rests;
     (spec.segments, rests) = sharing::best(planner, &spec, matches!(aim, Aim::Any))?;

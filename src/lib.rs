@@ -19,6 +19,7 @@
 //! | choose, save or load a code | [`Code`], [`CodeBuilder`] |
 //! | send bytes, with checks and reports of what was lost | [`stream`] |
 //! | send packets, and count the lost ones | [`packet`] |
+//! | put all nodes on one channel, where each hears both neighbours | [`Medium`] |
 //! | correct wrong slots, and drive a node from a clock | [`CodeBuilder::noise`], [`Port`] |
 //! | run on a microcontroller, without a heap | [`relay_timing_core`] |
 //! | send one number per block, without checks | [`Source`], [`Relay`], [`Sink`] |
@@ -61,6 +62,7 @@ mod codebook;
 mod error;
 pub mod limits;
 mod math;
+mod medium;
 #[cfg(feature = "std")]
 pub mod network;
 mod node;
@@ -76,14 +78,15 @@ pub use code::spec::{Protection, RelaySegment, Scheme, SecondSegment};
 pub use code::{Code, CodeBuilder, NodeCodebook};
 pub use codebook::{Codebook, Table};
 pub use error::{Error, ErrorKind, Gap, Result};
+pub use medium::Medium;
 #[cfg(feature = "std")]
 pub use network::round_trip;
 pub use node::{Relay, Sink, Source};
 pub use num_bigint::{self, BigUint};
 pub use numbering::{Numbering, Order};
 pub use relay_timing_core::{
-    self, Block, Content, Fault, Health, Layout, Misuse, NodeId, PacketReader, PacketWriter, Port,
-    Share, Slot, Turn,
+    self, Activity, Block, Content, Fault, Health, Layout, Misuse, NodeId, PacketReader,
+    PacketWriter, Port, Share, Slot, Turn,
 };
 pub use word::{Alphabet, Message, Pattern, Word, channel};
 

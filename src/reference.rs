@@ -4,9 +4,11 @@
 //! with the fast nodes, which the tests hold against it slot for slot. It is thousands of times slower.
 //!
 //! ```
+//! use relay_timing::Medium;
 //! use relay_timing::reference::{Cascade, Node};
 //!
-//! let cascade = Cascade::best(2, 8, 1)?; // two symbols, eight slots and one relay
+//! // Two symbols, eight slots and one relay.
+//! let cascade = Cascade::best(Medium::Directed, 2, 8, 1)?;
 //! assert_eq!((cascade.weights(), cascade.messages()), (&[3][..], &242u8.into()));
 //!
 //! let [source, relay, sink] = [0, 1, 2].map(|node| Node::new(&cascade, node));
@@ -31,6 +33,9 @@
 //! It departs from the paper twice. The silent word carries no message, since it marks an *idle* block.
 //! And a relay's own message stays in the symbols at all later relays. The paper lets it move into
 //! their patterns, which the nodes before that relay could not foresee.
+//!
+//! The paper's medium is directed. On a shared [`Medium`] the recursion changes in one place: a word
+//! avoids the next two nodes, and not only the next.
 
 use alloc::collections::VecDeque;
 use alloc::vec::Vec;
@@ -44,6 +49,7 @@ use num_traits::{One, ToPrimitive, Zero};
 use relay_timing_core::{NodeId, Slot};
 
 use crate::error::{Error, Result, refuse};
+use crate::medium::Medium;
 use crate::word::Word;
 
 /// The most slots in a block, and the most relays. Beyond those, this code would take too long.
@@ -53,6 +59,7 @@ const MAX_RELAYS: usize = 16;
 /// A timing code for a line of nodes. Node 0 is the source, and the sink follows the last relay.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Cascade {
+    medium: Medium,
     q: u32,
     block: usize,
     weights: Vec<usize>,
@@ -67,7 +74,13 @@ impl Cascade {
     /// # Errors
     /// [`Error::Parameter`] for more than 1,024 slots or 16 relays, or a q outside 1 to 255, and
     /// [`Error::Unsupported`] if the weights and the own messages leave the source fewer than two.
-    pub fn new(q: u32, block: usize, weights: &[usize], own: &[BigUint]) -> Result<Self> {
+    pub fn new(
+        medium: Medium,
+        q: u32,
+        block: usize,
+        weights: &[usize],
+        own: &[BigUint],
+    ) -> Result<Self> {
         check_limits(q, block, weights.len())?;
         let relays = weights.len();
         Error::check("the number of own message sets", own.len(), relays, relays)?;
@@ -76,6 +89,7 @@ impl Cascade {
         }
         let (weights, sizes) = (weights.to_vec(), [&[BigUint::ZERO], own].concat());
         let mut cascade = Self {
+            medium,
             q,
             block,
             weights,
@@ -95,11 +109,12 @@ impl Cascade {
     ///
     /// # Errors
     /// Those of [`new`](Self::new), and [`Error::BlockTooShort`].
-    pub fn best(q: u32, block: usize, relays: usize) -> Result<Self> {
+    pub fn best(medium: Medium, q: u32, block: usize, relays: usize) -> Result<Self> {
         check_limits(q, block, relays)?;
         let carrying = |messages: BigUint| {
-            let weights = least_weights(q, block, relays, &messages)?;
-            let cascade = Self::new(q, block, &weights, &vec![BigUint::one(); relays]).ok()?;
+            let weights = least_weights(medium, q, block, relays, &messages)?;
+            let cascade =
+                Self::new(medium, q, block, &weights, &vec![BigUint::one(); relays]).ok()?;
             (*cascade.messages() >= messages).then_some(cascade)
         };
         let better = successors(carrying(2u8.into()), |last| carrying(last.messages() + 1u8));
@@ -118,9 +133,9 @@ impl Cascade {
         &self.sizes[0]
     }
 
-    /// The slots in which a node's successor listens, n − n_(i+1). The node's word must lie in those.
+    /// The number of slots in which a node's successor listens. The node's word must lie in those.
     fn room(&self, node: usize) -> usize {
-        self.block - self.weights.get(node).unwrap_or(&0)
+        room(self.medium, self.block, &self.weights[node..])
     }
 
     /// The number of words in a node's codebook, under any one pattern of its successor.
@@ -187,22 +202,48 @@ impl Cascade {
     }
 
     /// The slots in which a node listens while it and the later relays carry these messages of the source.
-    ///
-    /// This is the paper's recursion. The sink listens in all slots, and each relay's word lies where its
-    /// successor listens. A relay's pattern depends on the source's message alone, so the nodes before
-    /// it can work the pattern out. An idle relay counts as sending in its first slots.
+    /// They are the first in which it is silent, and on a shared medium its successor too.
     fn listening(&self, node: usize, carried: &[Option<BigUint>]) -> BitVec {
-        match carried {
-            [] => BitVec::repeat(true, self.block),
-            [None, ..] => (0..self.block)
-                .map(|slot| slot >= self.weights[node - 1])
-                .collect(),
-            [Some(message), later @ ..] => {
-                let index = message * self.own_values(node).unwrap_or_default();
-                let word = self.word(node, &index, &self.listening(node + 1, later));
-                word.iter().map(|slot| slot.is_silent()).collect()
-            }
+        self.open(node - 1, &self.sending(node, carried))
+    }
+
+    /// The slots for a node's word, if the later relays send in these slots.
+    fn open(&self, node: usize, later: &[BitVec]) -> BitVec {
+        let is_free = |&slot: &usize| {
+            later
+                .iter()
+                .take(self.medium.reach())
+                .all(|sends| !sends[slot])
+        };
+        let mut open = BitVec::repeat(false, self.block);
+        for slot in (0..self.block).filter(is_free).take(self.room(node)) {
+            open.set(slot, true);
         }
+        open
+    }
+
+    /// The slots in which a relay and each later one sends, while they carry these messages of the source.
+    ///
+    /// This is the paper's recursion. The sink never sends, and each relay's word lies where its successor
+    /// listens. A relay's pattern depends on the source's message alone, so the nodes before it can work
+    /// the pattern out. On a directed medium an idle relay counts as sending in its first slots.
+    fn sending(&self, node: usize, carried: &[Option<BigUint>]) -> Vec<BitVec> {
+        let Some((message, carried_later)) = carried.split_first() else {
+            return Vec::new();
+        };
+        let later = self.sending(node + 1, carried_later);
+        let own = match message {
+            Some(message) => {
+                let index = message * self.own_values(node).unwrap_or_default();
+                let word = self.word(node, &index, &self.open(node, &later));
+                word.iter().map(|slot| !slot.is_silent()).collect()
+            }
+            None if self.medium == Medium::Shared => BitVec::repeat(false, self.block),
+            None => (0..self.block)
+                .map(|slot| slot < self.weights[node - 1])
+                .collect(),
+        };
+        [vec![own], later].concat()
     }
 }
 
@@ -315,14 +356,25 @@ fn check_limits(q: u32, block: usize, relays: usize) -> Result<()> {
 
 /// The least weights with which the last `relays` relays carry so many messages. A smaller weight
 /// only leaves more room to the node before, so no other weights can do better.
-fn least_weights(q: u32, block: usize, relays: usize, messages: &BigUint) -> Option<Vec<usize>> {
+fn least_weights(
+    medium: Medium,
+    q: u32,
+    block: usize,
+    relays: usize,
+    messages: &BigUint,
+) -> Option<Vec<usize>> {
     if relays == 0 {
         return Some(Vec::new());
     }
-    let later = least_weights(q, block, relays - 1, messages)?;
-    let room = block - later.first().unwrap_or(&0);
+    let later = least_weights(medium, q, block, relays - 1, messages)?;
+    let room = room(medium, block, &later);
     let weight = (1..=room).find(|&weight| relay_words(q, room, weight) >= *messages)?;
     Some([vec![weight], later].concat())
+}
+
+/// n − n_(i+1), and on a shared medium n − n_(i+1) − n_(i+2), from the weights of the relays after node i.
+fn room(medium: Medium, block: usize, later: &[usize]) -> usize {
+    block.saturating_sub(later.iter().take(medium.reach()).sum())
 }
 
 /// q^n_i · C(n − n_(i+1), n_i): the symbols times the patterns.

@@ -1,6 +1,7 @@
 //! Noisy and unequal links. The figures come from the formulas in `docs/theory.md`, solved by
 //! another program.
 
+use relay_timing::Medium;
 use relay_timing::capacity::{Cascade, Chain, Hop, Unbounded, WithoutSilenceDetection};
 
 fn chain(links: impl IntoIterator<Item = (u32, f64)>) -> Chain {
@@ -99,4 +100,54 @@ fn impossible_links_are_refused() {
     let long = vec![Hop::new(1, 0.0).unwrap(); Cascade::MAX_RELAYS + 2];
     let error = Chain::new(&long).unwrap_err().to_string();
     assert!(error.contains("100001 relays"));
+}
+
+#[test]
+fn a_shared_medium_matches_known_limits() {
+    let shared = |q, noise, relays: usize| {
+        Chain::on(
+            Medium::Shared,
+            &vec![Hop::new(q, noise).unwrap(); relays + 1],
+        )
+        .unwrap()
+    };
+    for (relays, q, noise, expected) in [
+        (0, 1, 0.0, "1.0000 1.0000"),
+        (1, 1, 0.0, "0.7729 0.5000"),
+        (2, 1, 0.0, "0.6456 0.3333"),
+        (3, 1, 0.0, "0.6133 0.3333"),
+        (10, 1, 0.0, "0.5624 0.3333"),
+        (1, 2, 0.0, "1.1389 0.7925"),
+        (2, 2, 0.0, "0.9141 0.5283"),
+        (3, 2, 0.0, "0.8607 0.5283"),
+        (10, 2, 0.0, "0.7790 0.5283"),
+        (3, 1, 1e-3, "0.6054 0.3295"),
+        (3, 2, 1e-3, "0.8528 0.5242"),
+    ] {
+        assert_eq!(digits(&shared(q, noise, relays)), expected);
+    }
+    // The worst three links in a row have 1, 2 and 4 bits in a slot, and a useless one carries nothing.
+    let unequal = [255, 15, 1, 3, 255].map(|q| Hop::new(q, 0.0).unwrap());
+    assert!(
+        (Chain::on(Medium::Shared, &unequal)
+            .unwrap()
+            .fixed_schedule()
+            - 4.0 / 7.0)
+            .abs()
+            < 1e-12
+    );
+    let useless = [0.5, 0.5, 0.0].map(|noise| Hop::new(1, noise).unwrap());
+    assert_eq!(
+        digits(&Chain::on(Medium::Shared, &useless).unwrap()),
+        "0.0000 0.0000"
+    );
+
+    for (q, noise) in [(1, 0.0), (2, 0.0), (255, 0.0), (2, 0.05)] {
+        let endless = Unbounded::on(Medium::Shared, Hop::new(q, noise).unwrap());
+        let (root, long) = (endless.capacity().exp2(), shared(q, noise, 1_000));
+        assert!(noise > 0.0 || (root.powi(3) - root.powi(2) - f64::from(q)).abs() < 1e-9);
+        assert!((0.0..1e-4).contains(&(long.capacity() - endless.capacity())));
+        assert!((long.listening_shares()[500] - endless.listening_share()).abs() < 1e-2);
+        assert_eq!(long.fixed_schedule(), endless.fixed_schedule());
+    }
 }

@@ -36,6 +36,10 @@ pub enum Fault {
         /// The most that it corrects.
         corrects: u32,
     },
+    /// On a shared medium, a block that follows a fault. A relay of a timing code reads no message until
+    /// it has heard an idle block, since a wrong pattern would disturb its predecessor.
+    #[error("the relay is out of step after a fault, until the next idle block")]
+    OutOfStep,
     /// A block came back to its [`Port`](crate::Port) after its word was due. The node was silent
     /// in its place.
     #[error("the step came too late for its block")]

@@ -8,9 +8,9 @@
 //! limbs with one bit for each slot, slot 0 in the lowest bit.
 
 use crate::id::NodeId;
-use crate::limbs;
 use crate::link::LinkCodes;
 pub use crate::link::bch::record::Parity;
+use crate::{limbs, mask};
 
 /// All that the nodes of one cascade must agree on.
 #[derive(Clone, Copy, Debug)]
@@ -18,6 +18,7 @@ pub struct Layout<'a> {
     pub(crate) block: usize,
     pub(crate) relays: usize,
     pub(crate) lag: usize,
+    pub(crate) is_shared: bool,
     pub(crate) segments: &'a [Segment<'a>],
     pub(crate) legs: &'a [Leg<'a>],
     pub(crate) shares: &'a [Share],
@@ -53,7 +54,7 @@ pub struct Leg<'a> {
     pub start: usize,
     /// The number of slots from there that its words may use.
     pub slots: usize,
-    /// The number of those slots in which its successor listens.
+    /// The number of those slots in which its successor listens for it.
     pub listening: usize,
     /// The number in which it sends, or 0 if it uses silence as one more letter.
     pub weight: usize,
@@ -61,8 +62,10 @@ pub struct Leg<'a> {
     pub words: Words<'a>,
     /// The number of values that a word carries beside the message.
     pub extras: &'a [u64],
-    /// The mask of the slots that its predecessor avoids while it is idle. An empty mask stands for
-    /// the first `weight` slots.
+    /// With a weight, on a directed medium: the mask of the slots that its predecessor avoids while it
+    /// is idle. An empty mask stands for the first `weight` slots.
+    ///
+    /// Without a weight: the mask of the slots that all its words leave out, if there are such slots.
     pub idle: &'a [u64],
     /// Whether each message has the same pattern here as in the leg before.
     pub repeats: bool,
@@ -156,6 +159,7 @@ impl<'a> Layout<'a> {
             block,
             relays,
             lag,
+            is_shared: false,
             segments,
             legs,
             shares: &[],
@@ -183,6 +187,13 @@ impl<'a> Layout<'a> {
         }
     }
 
+    /// Makes it a code for a shared medium, on which a node hears its successor too.
+    #[must_use]
+    pub const fn on_shared_medium(self) -> Self {
+        let is_shared = true;
+        Self { is_shared, ..self }
+    }
+
     /// The slots in a block, parity included.
     #[must_use]
     pub const fn block(&self) -> usize {
@@ -205,6 +216,17 @@ impl<'a> Layout<'a> {
     #[must_use]
     pub const fn lag(&self) -> usize {
         self.lag
+    }
+
+    /// The idle blocks in a row after which no earlier block matters: the lag, and twice that on a
+    /// shared medium. So many follow each frame.
+    #[must_use]
+    pub const fn idle_blocks(&self) -> usize {
+        if self.is_shared {
+            2 * self.lag
+        } else {
+            self.lag
+        }
     }
 
     /// The whole bits that the source sends per block.
@@ -266,6 +288,23 @@ impl<'a> Layout<'a> {
     /// Whether its links have parity, and its idle blocks a beacon.
     pub(crate) const fn is_protected(&self) -> bool {
         self.link_codes.beacon(0).is_some()
+    }
+}
+
+impl Leg<'_> {
+    /// Whether its words lie in the same slots whatever the later nodes send.
+    pub(crate) const fn has_fixed_slots(&self) -> bool {
+        self.listening == self.slots || self.weight == 0 && !self.idle.is_empty()
+    }
+
+    /// Writes the mask of all slots that its words may use.
+    pub(crate) fn usable_slots(&self, usable: &mut [u64]) {
+        if self.weight == 0 && !self.idle.is_empty() {
+            limbs::assign(usable, self.idle);
+            mask::invert(&mut usable[..self.idle.len()], self.slots);
+        } else {
+            mask::set_first(usable, self.slots);
+        }
     }
 }
 

@@ -1,7 +1,7 @@
 //! Half-duplex relays for microcontrollers: no heap, no atomics and no floats.
 //!
 //! Time is cut into *blocks* of *slots*. In a [`Slot`] a node sends a symbol, or is silent and hears
-//! the node before it. The message itself chooses the slots in which a relay sends, which carries
+//! its neighbours. The message itself chooses the slots in which a relay sends, which carries
 //! more than any fixed schedule.
 //!
 //! | to | use |
@@ -15,6 +15,7 @@
 //! needs. A [`Misuse`] changes nothing; after a [`Fault`] on the link the node has moved on.
 #![no_std]
 
+mod activity;
 mod beacon;
 mod codec;
 mod content;
@@ -34,6 +35,7 @@ mod slot;
 mod station;
 mod turn;
 
+pub use activity::Activity;
 pub use content::{Content, Heard};
 pub use error::{Fault, Misuse};
 pub use health::Health;

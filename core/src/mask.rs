@@ -1,5 +1,7 @@
 //! Sets of slots as plain limbs: slot 0 is the lowest bit of the first limb.
 
+use core::ops::Range;
+
 /// The limbs of a mask over `slots` slots.
 #[must_use]
 pub const fn limbs(slots: usize) -> usize {
@@ -45,6 +47,23 @@ pub(crate) fn insert_all(mask: &mut [u64], other: &[u64], start: usize) {
     for (limb, &bits) in mask[start / 64..].iter_mut().zip(other.iter().chain(&[0])) {
         *limb |= bits << (start % 64) | carried;
         carried = bits >> 1 >> (63 - start % 64);
+    }
+}
+
+/// Adds the slots of a range.
+pub(crate) fn insert_range(mask: &mut [u64], mut slots: Range<usize>) {
+    while !slots.is_empty() {
+        let count = slots.len().min(64 - slots.start % 64);
+        mask[slots.start / 64] |= u64::MAX >> (64 - count) << (slots.start % 64);
+        slots.start += count;
+    }
+}
+
+/// Removes all slots but the first `count`.
+pub(crate) fn keep_first(mask: &mut [u64], count: usize) {
+    if let Some(first_dropped) = nth(mask, count) {
+        mask[first_dropped / 64] &= (1 << (first_dropped % 64)) - 1;
+        mask[first_dropped / 64 + 1..].fill(0);
     }
 }
 

@@ -4,13 +4,15 @@
 //! silent slots. At the end of a block the two change places, and the step works on the other. While the
 //! port searches for the boundaries, the buffer on the air is the search's window.
 
+use crate::activity::Activity;
 use crate::beacon::search::Search;
 use crate::error::{Fault, Misuse};
 use crate::id::NodeId;
 use crate::layout::Layout;
+use crate::mask;
 use crate::memory::buffers;
 use crate::slot::Slot;
-use crate::turn::{Block, Cue, Verdict};
+use crate::turn::{Block, Cue, Outcome, Verdict};
 
 /// Where the buffer that is not on the air is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,6 +46,9 @@ enum Other {
 pub struct Port<M> {
     /// Whether the buffer on the air holds a word. It is never cleared, which would take too long.
     has_word: bool,
+    /// Whether a step has written the masks of that buffer.
+    has_masks: bool,
+    is_source: bool,
     is_searching: bool,
     /// With lag 1 a word goes on the air as soon as its block is given back.
     is_immediate: bool,
@@ -76,7 +81,12 @@ buffers! {
 
 impl Layout<'_> {
     const fn port_buffers(&self, node: NodeId) -> PortBuffers<usize> {
-        let block = self.block.div_ceil(8);
+        let masks = if self.is_shared {
+            2
+        } else {
+            (node.0 > 0) as usize
+        };
+        let block = self.block.div_ceil(8) + masks * mask::limbs(self.block);
         let planes = match self.link_codes.beacon(node.0.wrapping_sub(1)) {
             Some(beacon) => Search::memory(&beacon),
             None => 0,
@@ -127,12 +137,17 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Port<M> {
             mut planes,
         } = buffers;
         let beacon = layout.link_codes.beacon(node.0.wrapping_sub(1));
-        let search = beacon.map(|beacon| Search::new(&beacon, layout.block, planes.as_mut()));
+        let hears_successor = layout.is_shared && node.0 < layout.relays;
+        let echo_blocks = if hears_successor { layout.lag as u8 } else { 0 };
+        let search =
+            beacon.map(|beacon| Search::new(&beacon, layout.block, echo_blocks, planes.as_mut()));
         Self {
             air,
             position: 0,
             len: layout.block,
             has_word: false,
+            has_masks: false,
+            is_source: node == NodeId::SOURCE,
             is_searching: search.is_some(),
             is_immediate: layout.lag == 1,
             cue: Cue::InStep,
@@ -147,7 +162,7 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Port<M> {
                 len: layout.block,
                 cue: Cue::InStep,
                 missed: 0,
-                verdict: Verdict::Off,
+                outcome: Outcome::UNSTEPPED,
             }),
             has_slot_begun: false,
             search,
@@ -182,6 +197,50 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Port<M> {
         slots.get(self.position).copied().unwrap_or_default()
     }
 
+    /// What the radio is needed for in the current slot. Unless that is
+    /// [`HearPredecessor`](Activity::HearPredecessor), you may end the slot with anything as heard.
+    ///
+    /// A relay or sink hears its predecessor in all slots while it searches, and in a block for which no
+    /// step has run.
+    #[must_use]
+    pub fn activity(&self) -> Activity {
+        let masks = &self.air.as_ref()[self.len.div_ceil(8)..];
+        let mut masks = masks.chunks(mask::limbs(self.len));
+        let mut hears = || {
+            masks
+                .next()
+                .is_some_and(|mask| mask::contains(mask, self.position))
+        };
+        if !self.sending().is_silent() {
+            Activity::Send
+        } else if !self.has_masks && !self.is_source || self.has_masks && hears() {
+            Activity::HearPredecessor
+        } else if self.has_masks && hears() {
+            Activity::HearSuccessor
+        } else {
+            Activity::Sleep
+        }
+    }
+
+    /// Writes what it will send from the current slot on, as far as nothing that it hears can change
+    /// that, and gives the number of those slots.
+    #[doc(hidden)]
+    pub fn foresee(&self, slots: &mut [Slot]) -> usize {
+        let certain = if self.is_searching {
+            1
+        } else {
+            self.len - self.position
+        };
+        let count = certain.min(slots.len());
+        match self.has_word {
+            true => slots[..count].copy_from_slice(
+                &bytemuck::cast_slice(self.air.as_ref())[self.position..][..count],
+            ),
+            false => slots[..count].fill(Slot::SILENT),
+        }
+        count
+    }
+
     /// Ends the current slot with what was heard in it, which does not count if the node sent.
     /// Says whether that has completed a block for [`take`](Self::take).
     pub fn hear(&mut self, heard: Slot) -> bool {
@@ -211,7 +270,7 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Port<M> {
         }
         self.position += 1;
         if self.position == self.len {
-            (self.position, self.has_missed_latest) = (0, search.hears_traffic());
+            (self.position, self.has_missed_latest) = (0, search.end_block());
             self.missed = self.missed.saturating_add(self.has_missed_latest.into());
         }
         false
@@ -227,7 +286,7 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Port<M> {
         };
         // The traffic that was counted last may have been the start of this block.
         block.missed = core::mem::take(&mut self.missed) - u32::from(self.has_missed_latest);
-        (block.cue, block.verdict, self.cue) = (Cue::Beacon, Verdict::Off, Cue::InStep);
+        (block.cue, block.outcome, self.cue) = (Cue::Beacon, Outcome::UNSTEPPED, Cue::InStep);
         (self.is_searching, self.other) = (false, Other::Due);
         true
     }
@@ -271,26 +330,33 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Port<M> {
             self.lose_step();
             return false;
         };
-        let verdict = if self.other == Other::Ready {
-            block.verdict
+        let is_ready = self.other == Other::Ready;
+        let outcome = if is_ready {
+            block.outcome
         } else {
-            Verdict::Silent
+            Outcome::UNSTEPPED
         };
-        if verdict == Verdict::Off && self.search.is_some() {
+        if is_ready && outcome.verdict == Verdict::Off && self.search.is_some() {
             self.other = Other::Free;
             self.lose_step();
             return false;
         }
         core::mem::swap(&mut self.air, &mut block.memory);
         block.cue = core::mem::replace(&mut self.cue, Cue::InStep);
-        (block.missed, block.verdict) = (0, Verdict::Off);
-        (self.has_word, self.other) = (verdict == Verdict::Word, Other::Due);
+        (block.missed, block.outcome) = (0, Outcome::UNSTEPPED);
+        self.other = Other::Due;
+        self.put_on_air(outcome);
         true
+    }
+
+    fn put_on_air(&mut self, outcome: Outcome) {
+        (self.has_word, self.has_masks) = (outcome.verdict == Verdict::Word, outcome.has_masks);
     }
 
     /// Goes silent, and searches if there is a beacon.
     fn lose_step(&mut self) {
-        (self.has_word, self.cue) = (false, Cue::AfterGap);
+        self.put_on_air(Outcome::UNSTEPPED);
+        self.cue = Cue::AfterGap;
         if let Some(search) = &mut self.search {
             search.restart(self.planes.as_mut());
             (self.is_searching, self.has_missed_latest) = (true, false);
@@ -321,12 +387,13 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Port<M> {
                 self.lose_step();
                 return Err(Fault::Late);
             }
-            Other::Due if block.verdict == Verdict::Off && self.search.is_some() => {
+            Other::Due if block.outcome.verdict == Verdict::Off && self.search.is_some() => {
                 self.lose_step()
             }
             Other::Due => {
                 core::mem::swap(&mut self.air, &mut block.memory);
-                self.has_word = block.verdict == Verdict::Word;
+                let outcome = block.outcome;
+                self.put_on_air(outcome);
             }
             _ => return Err(Fault::Late),
         }

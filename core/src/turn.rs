@@ -1,6 +1,7 @@
 //! A block on its way between a port and a node's step.
 
 use crate::content::Kind;
+use crate::mask;
 use crate::slot::Slot;
 
 /// What the port knows of a block.
@@ -24,22 +25,39 @@ pub(crate) enum Verdict {
     Word,
 }
 
+/// What a step tells the port.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Outcome {
+    pub(crate) verdict: Verdict,
+    /// Whether the step has written the block's masks.
+    pub(crate) has_masks: bool,
+}
+
+impl Outcome {
+    pub(crate) const UNSTEPPED: Self = Self {
+        verdict: Verdict::Off,
+        has_masks: false,
+    };
+}
+
 /// A block that a [`Port`](crate::Port) has heard, and that a node's step turns into the one to send.
 #[derive(Clone, Debug)]
 #[must_use = "give it back to its port after the step"]
 pub struct Block<M> {
+    /// A byte for each slot. Then come the masks of the slots in which the node hears its predecessor and
+    /// its successor, as far as it needs them.
     pub(crate) memory: M,
     pub(crate) len: usize,
     pub(crate) cue: Cue,
     /// The blocks' worth of traffic that the search passed over before it.
     pub(crate) missed: u32,
-    pub(crate) verdict: Verdict,
+    pub(crate) outcome: Outcome,
 }
 
 impl<M: AsRef<[u64]>> Block<M> {
     pub(crate) fn sends_in_first_slot(&self) -> bool {
         let slots: &[Slot] = bytemuck::cast_slice(self.memory.as_ref());
-        self.verdict == Verdict::Word && !slots[0].is_silent()
+        self.outcome.verdict == Verdict::Word && !slots[0].is_silent()
     }
 }
 
@@ -50,7 +68,8 @@ pub struct Turn<'a> {
     pub(crate) slots: &'a mut [Slot],
     pub(crate) cue: Cue,
     pub(crate) missed: u32,
-    verdict: Option<&'a mut Verdict>,
+    /// A block's outcome and its masks. Plain slots have neither.
+    port: Option<(&'a mut Outcome, &'a mut [u64])>,
 }
 
 impl Turn<'_> {
@@ -77,10 +96,22 @@ impl Turn<'_> {
         self.record(kind, Verdict::Silent);
     }
 
+    /// The masks of the slots in which the node will hear its predecessor and its successor, which the
+    /// caller must write. A mask that no port needs is empty.
+    #[doc(hidden)]
+    #[inline]
+    pub fn masks(&mut self) -> (&mut [u64], &mut [u64]) {
+        let Some((outcome, masks)) = &mut self.port else {
+            return (&mut [], &mut []);
+        };
+        outcome.has_masks = true;
+        masks.split_at_mut(masks.len().min(mask::limbs(self.slots.len())))
+    }
+
     #[inline]
     fn record(&mut self, kind: Kind, otherwise: Verdict) {
-        if let Some(verdict) = &mut self.verdict {
-            **verdict = if kind == Kind::Off {
+        if let Some((outcome, _)) = &mut self.port {
+            outcome.verdict = if kind == Kind::Off {
                 Verdict::Off
             } else {
                 otherwise
@@ -95,7 +126,7 @@ impl<'a> From<&'a mut [Slot]> for Turn<'a> {
             slots,
             cue: Cue::InStep,
             missed: 0,
-            verdict: None,
+            port: None,
         }
     }
 }
@@ -108,11 +139,12 @@ impl<'a, const N: usize> From<&'a mut [Slot; N]> for Turn<'a> {
 
 impl<'a, M: AsMut<[u64]>> From<&'a mut Block<M>> for Turn<'a> {
     fn from(block: &'a mut Block<M>) -> Self {
+        let (slots, masks) = block.memory.as_mut().split_at_mut(block.len.div_ceil(8));
         Self {
-            slots: &mut bytemuck::cast_slice_mut(block.memory.as_mut())[..block.len],
+            slots: &mut bytemuck::cast_slice_mut(slots)[..block.len],
             cue: block.cue,
             missed: block.missed,
-            verdict: Some(&mut block.verdict),
+            port: Some((&mut block.outcome, masks)),
         }
     }
 }

@@ -10,11 +10,12 @@ use super::conditions::many_sources;
 use super::error::{check_rate, check_relays};
 use super::search::largest;
 use super::{Conditions, Error, Hop, Link, chain};
+use crate::medium::Medium;
 
 /// Keeps rounding from deciding about a point on the boundary.
 pub(super) const SHRINK: f64 = 1.0 - 1e-12;
 
-/// A source, a line of half-duplex relays and a sink, at their best.
+/// A source, a line of half-duplex relays and a sink on a directed medium, at their best.
 ///
 /// ```
 /// use relay_timing::capacity::Cascade;
@@ -170,7 +171,7 @@ impl Cascade {
 
 pub(super) fn capacity(alphabet: Alphabet, relays: usize) -> f64 {
     let hop = Hop::clean(alphabet);
-    chain::capacity(hop, iter::repeat_n(hop, relays))
+    chain::capacity(Medium::Directed, hop, iter::repeat_n(hop, relays))
 }
 
 pub(super) fn fixed_schedule(alphabet: Alphabet, relays: usize) -> f64 {

@@ -7,11 +7,12 @@ use itertools::Itertools;
 use super::error::check_relays;
 use super::search::largest;
 use super::{Error, Hop};
+use crate::medium::Medium;
 use crate::word::Alphabet;
 
 /// A cascade in which each link has its own symbols and its own noise.
 ///
-/// Every relay decodes what it hears. On equal, clean links this is a [`Cascade`](super::Cascade).
+/// Every relay decodes what it hears. On equal, clean links of a directed medium this is a [`Cascade`](super::Cascade).
 ///
 /// ```
 /// use relay_timing::capacity::{Chain, Hop};
@@ -30,45 +31,63 @@ pub struct Chain {
 }
 
 impl Chain {
-    /// Solves the cascade with these links, the source's first. It has one relay fewer than links.
+    /// Solves the cascade with these links, the source's first, on a directed medium. It has one relay
+    /// fewer than links.
     ///
     /// # Errors
     ///
     /// If there is no link, or there are more than
     /// [`Cascade::MAX_RELAYS`](super::Cascade::MAX_RELAYS) relays.
     pub fn new(hops: &[Hop]) -> Result<Self, Error> {
+        Self::on(Medium::Directed, hops)
+    }
+
+    /// The same on either medium.
+    ///
+    /// ```
+    /// use relay_timing::Medium;
+    /// use relay_timing::capacity::{Chain, Hop};
+    ///
+    /// let chain = Chain::on(Medium::Shared, &[Hop::new(1, 0.0)?; 4])?;
+    /// assert_eq!(format!("{:.4}", chain.capacity()), "0.6133");
+    /// assert_eq!(format!("{:.4}", chain.fixed_schedule()), "0.3333");
+    /// # Ok::<(), relay_timing::capacity::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Those of [`new`](Self::new).
+    pub fn on(medium: Medium, hops: &[Hop]) -> Result<Self, Error> {
         let (&first, later) = hops.split_first().ok_or(Error::NoLinks)?;
         check_relays(later.len())?;
-        let capacity = capacity(first, later.iter().copied());
+        let capacity = capacity(medium, first, later.iter().copied());
 
         let mut shares = alloc::vec![0.0; later.len()];
-        let mut duty = 0.0;
-        for (share, hop) in shares.iter_mut().zip(later).rev() {
-            duty = hop
-                .least_duty(capacity, 1.0 - duty, duty)
+        let mut duties = Duties::after(medium, 0.0);
+        for (share, &hop) in shares.iter_mut().zip(later).rev() {
+            duties = duties
+                .prepend(hop, capacity)
                 .expect("the capacity is a rate that passed these very steps");
-            *share = 1.0 - duty;
+            *share = duties.listening();
         }
-
-        let bits = hops.iter().map(|hop| hop.slot_bits());
-        let relays = bits.tuple_windows().map(|(a, b)| taking_turns(a, b));
+        let bits = hops.iter().map(|hop| hop.slot_bits()).collect_vec();
+        let turns = bits.windows(bits.len().min(medium.reach() + 1));
         Ok(Self {
             capacity,
-            fixed_schedule: relays.fold(first.slot_bits(), f64::min),
+            fixed_schedule: turns.map(taking_turns).fold(f64::INFINITY, f64::min),
             shares,
         })
     }
 
     /// The cascade on these links, where link i changes a slot with probability `flips[i]`, or with the
     /// last one given. A link that is worse than useless counts as useless.
-    pub(crate) fn of_links(links: &[Alphabet], flips: &[f64]) -> Self {
+    pub(crate) fn of_links(medium: Medium, links: &[Alphabet], flips: &[f64]) -> Self {
         const WITHIN: &str = "a code's limits are the narrower ones";
         let hop = |(index, link): (usize, &Alphabet)| {
             let flip = flips.get(index).or(flips.last()).copied().unwrap_or(0.0);
-            let useless = f64::from(link.q()) / f64::from(link.letters());
-            Hop::new(link.q(), flip.min(useless)).expect(WITHIN)
+            Hop::new(link.q(), flip.min(link.fill())).expect(WITHIN)
         };
-        Self::new(&links.iter().enumerate().map(hop).collect_vec()).expect(WITHIN)
+        Self::on(medium, &links.iter().enumerate().map(hop).collect_vec()).expect(WITHIN)
     }
 
     /// The bits per slot that the source can send to the sink, to within 1e-9. On clean links no code
@@ -79,7 +98,7 @@ impl Chain {
         self.capacity
     }
 
-    /// The share of slots in which each relay listens at capacity, relay 1 first.
+    /// The share of slots in which each relay listens to its predecessor at capacity, relay 1 first.
     ///
     /// Where a strong link leaves a choice, the relay listens as much as it can.
     #[must_use]
@@ -89,37 +108,69 @@ impl Chain {
 
     /// The most bits per slot if the relays' patterns are agreed beforehand: the least, over the
     /// relays, of a·b/(a + b), where a and b are the bits in a slot of the relay's two links. Clean
-    /// links with 1 and 2 symbols give 0.6131.
+    /// links with 1 and 2 symbols give 0.6131. On a shared medium three links in a row take turns, and
+    /// give 1/(1/a + 1/b + 1/c).
     #[must_use]
     pub fn fixed_schedule(&self) -> f64 {
         self.fixed_schedule
     }
 }
 
-/// The rate of a relay on a fixed schedule, from the bits in a slot that it hears or sends.
-pub(super) fn taking_turns(heard: f64, sent: f64) -> f64 {
-    if heard == sent {
-        heard / 2.0
-    } else {
-        heard * sent / (heard + sent)
+/// The rate of links that take turns, from the bits in a slot of each.
+pub(super) fn taking_turns(bits: &[f64]) -> f64 {
+    let pair = |a: f64, &b: &f64| if a == b { a / 2.0 } else { a * b / (a + b) };
+    match bits.iter().all_equal() {
+        true => bits[0] / bits.len() as f64,
+        false => bits[1..].iter().fold(bits[0], pair),
+    }
+}
+
+/// The state of the backward pass: the duties of the two nodes after the current one.
+#[derive(Clone, Copy)]
+pub(super) struct Duties {
+    medium: Medium,
+    next: [f64; 2],
+}
+
+impl Duties {
+    /// The state before a node with this duty, after which no node sends.
+    pub(super) fn after(medium: Medium, duty: f64) -> Self {
+        let next = [duty, 0.0];
+        Self { medium, next }
+    }
+
+    /// The share of slots in which the next node hears the current one.
+    fn listening(self) -> f64 {
+        1.0 - self.medium.avoided(self.next)
+    }
+
+    /// Moves back over a relay, which takes the least duty that carries `rate` on its link.
+    fn prepend(self, hop: Hop, rate: f64) -> Option<Self> {
+        let duty = hop.least_duty(rate, self.listening(), self.next[0])?;
+        let next = [duty, self.next[0]];
+        Some(Self { next, ..self })
     }
 }
 
 /// The capacity of the source's link `first`, followed by the link of each relay.
-pub(super) fn capacity(first: Hop, later: impl DoubleEndedIterator<Item = Hop> + Clone) -> f64 {
+pub(super) fn capacity(
+    medium: Medium,
+    first: Hop,
+    later: impl DoubleEndedIterator<Item = Hop> + Clone,
+) -> f64 {
     largest(0.0, first.slot_bits(), |rate| {
-        forwards(first, later.clone(), rate, 0.0)
+        forwards(first, later.clone(), rate, Duties::after(medium, 0.0))
     })
 }
 
-/// Whether those links carry `rate` to a node whose duty is `next`: the backward pass.
+/// Whether those links carry `rate` to nodes with these duties: the backward pass.
 pub(super) fn forwards(
     first: Hop,
     mut later: impl DoubleEndedIterator<Item = Hop>,
     rate: f64,
-    next: f64,
+    duties: Duties,
 ) -> bool {
     later
-        .try_rfold(next, |next, hop| hop.least_duty(rate, 1.0 - next, next))
-        .is_some_and(|duty| rate <= (1.0 - duty) * first.slot_bits())
+        .try_rfold(duties, |duties, hop| duties.prepend(hop, rate))
+        .is_some_and(|duties| rate <= duties.listening() * first.slot_bits())
 }

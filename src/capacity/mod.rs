@@ -9,6 +9,7 @@
 //! | How much can the source send? | [`Cascade::capacity`] |
 //! | With any number of relays? | [`Unbounded`] |
 //! | On noisy or unequal links? | [`Chain`] |
+//! | On a shared medium? | [`Chain::on`], [`Unbounded::on`] |
 //! | If the relay cannot detect silence? | [`WithoutSilenceDetection`] |
 //! | How much can one relay add of its own? | [`Region`] |
 //! | Do the rates of many sources fit? | [`Cascade::reaches`] |

@@ -10,11 +10,12 @@ use relay_timing_core::NodeId;
 
 use super::alphabet::entropy;
 use super::cascade::{capacity, fixed_schedule};
-use super::chain::forwards;
+use super::chain::{Duties, forwards};
 use super::conditions::TwoSources;
 use super::error::check_rate;
 use super::search::{largest, summit};
 use super::{Cascade, Conditions, Error, Hop};
+use crate::medium::Medium;
 
 /// Which region to compute. The first four are nested, the largest first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -136,7 +137,12 @@ impl Cascade {
             let source = full(1.0 - shares[sources.after - 1]).source;
             let duty = shares[0] * alphabet.best_fill();
             let hop = Hop::clean(alphabet);
-            if forwards(hop, iter::repeat_n(hop, sources.before), source, duty) {
+            if forwards(
+                hop,
+                iter::repeat_n(hop, sources.before),
+                source,
+                Duties::after(Medium::Directed, duty),
+            ) {
                 return Ok(RatePair {
                     source: 0.0,
                     relay: shortened.capacity(),

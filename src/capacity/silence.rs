@@ -59,6 +59,6 @@ impl WithoutSilenceDetection {
     /// The paper compares with 0.7925, the fixed schedule of a relay that does detect silence.
     #[must_use]
     pub fn fixed_schedule(&self) -> f64 {
-        taking_turns(self.alphabet.symbol_bits, self.alphabet.letter_bits)
+        taking_turns(&[self.alphabet.symbol_bits, self.alphabet.letter_bits])
     }
 }

@@ -2,6 +2,7 @@
 
 use super::search::summit;
 use super::{Error, Hop, Link};
+use crate::medium::Medium;
 
 /// The limit of a [`Cascade`](super::Cascade) as relays are added: what every depth can carry.
 ///
@@ -13,6 +14,7 @@ use super::{Error, Hop, Link};
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Unbounded {
+    medium: Medium,
     hop: Hop,
     capacity: f64,
     listening: f64,
@@ -31,16 +33,24 @@ impl Unbounded {
     /// The infinite cascade in which every link is `hop`, which may be noisy.
     #[must_use]
     pub fn repeating(hop: Hop) -> Self {
-        let (capacity, listening) = if hop.noise() == 0.0 {
+        Self::on(Medium::Directed, hop)
+    }
+
+    /// The same on either medium.
+    #[must_use]
+    pub fn on(medium: Medium, hop: Hop) -> Self {
+        let reach = medium.reach() as f64;
+        let (capacity, listening) = if hop.noise() == 0.0 && medium == Medium::Directed {
             let root = libm::sqrt(4.0 * f64::from(hop.q()) + 1.0);
             (libm::log2(root.midpoint(1.0)), root.recip().midpoint(1.0))
         } else {
             // Far from both ends, all relays listen equally often.
-            let rate = |listening: f64| hop.rate(1.0 - listening, listening);
-            let listening = summit(0.5, 1.0, rate);
+            let rate = |listening: f64| hop.rate((1.0 - listening) / reach, listening);
+            let listening = summit(1.0 / (reach + 1.0), 1.0, rate);
             (rate(listening).clamp(0.0, hop.slot_bits()), listening)
         };
         Self {
+            medium,
             hop,
             capacity,
             listening,
@@ -48,29 +58,31 @@ impl Unbounded {
     }
 
     /// The most bits per slot: log((1 + √(4q+1)) / 2) on clean links. For q = 1 it is 0.6942, the
-    /// logarithm of the golden ratio.
+    /// logarithm of the golden ratio. On a shared medium it is log λ, where λ³ = λ² + q.
     #[must_use]
     pub fn capacity(&self) -> f64 {
         self.capacity
     }
 
-    /// The share of slots in which every relay listens: (1 + 1/√(4q+1)) / 2 on clean links. For
-    /// q = 2 it is 2/3.
+    /// The share of slots in which every relay listens to its predecessor: (1 + 1/√(4q+1)) / 2 on
+    /// clean links of a directed medium. For q = 2 it is 2/3.
     #[must_use]
     pub fn listening_share(&self) -> f64 {
         self.listening
     }
 
     /// The most bits per slot if the relays' patterns are agreed beforehand: log(q+1)/2 on clean
-    /// links, which is 0.7925 for q = 2.
+    /// links, which is 0.7925 for q = 2. On a shared medium it is log(q+1)/3.
     #[must_use]
     pub fn fixed_schedule(&self) -> f64 {
-        self.hop.slot_bits() / 2.0
+        self.hop.slot_bits() / (self.medium.reach() + 1) as f64
     }
 
     /// The joint distribution of any two neighbours at capacity.
     #[must_use]
     pub fn link(&self) -> Link {
-        Link::new(self.hop.q(), 1.0 - self.listening, self.listening)
+        let beyond_next = (self.medium.reach() - 1) as f64;
+        let duty = (1.0 - self.listening) / (1.0 + beyond_next);
+        Link::new(self.hop.q(), duty, self.listening + beyond_next * duty)
     }
 }

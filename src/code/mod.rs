@@ -32,6 +32,7 @@ use crate::code::construction::Construction;
 use crate::code::scheme::rules;
 use crate::code::spec::{Protection, RelaySegment, Scheme, SecondSegment};
 use crate::error::{Error, Result, refuse};
+use crate::medium::Medium;
 use crate::numbering::Order;
 use crate::word::Alphabet;
 
@@ -59,7 +60,7 @@ impl Code {
         CodeBuilder::default()
     }
 
-    /// Starts another code with this one's links, block, lag, noise and loss, to compare it with.
+    /// Starts another code with this one's medium, links, block, lag, noise and loss, to compare it with.
     ///
     /// ```
     /// use relay_timing::{Code, Scheme};
@@ -72,6 +73,7 @@ impl Code {
     pub fn on_same_links(&self) -> CodeBuilder {
         let links: Vec<u32> = self.links().iter().map(|link| link.q()).collect();
         let builder = Self::builder()
+            .medium(self.medium())
             .links(links)
             .block(self.block())
             .lag(self.0.spec.lag);
@@ -95,6 +97,19 @@ impl Code {
     #[must_use]
     pub fn links(&self) -> &[Alphabet] {
         &self.0.spec.links
+    }
+
+    /// Which neighbours its nodes hear.
+    #[must_use]
+    pub fn medium(&self) -> Medium {
+        self.0.spec.medium
+    }
+
+    /// The idle blocks in a row that put every node back in step, and that follow each frame: one for
+    /// each block of [`lag`](Self::lag) but at least one, and twice as many on a shared medium.
+    #[must_use]
+    pub fn idle_blocks(&self) -> usize {
+        self.layout().idle_blocks()
     }
 
     /// The blocks between the one in which a relay hears a message and the one in which it sends it:
@@ -172,7 +187,7 @@ impl Code {
         self.bits() as f64 / self.block() as f64
     }
 
-    /// The bits per slot that long blocks reach on this cascade, with its noise; see [`Chain::capacity`].
+    /// The bits per slot that long blocks reach on its medium and links, with its noise; see [`Chain::capacity`].
     #[must_use]
     pub fn capacity(&self) -> f64 {
         self.chain().capacity()
@@ -184,8 +199,40 @@ impl Code {
         self.chain().fixed_schedule()
     }
 
+    /// The mean share of slots in which each node sends, the source first, while every block has a random
+    /// message. Parity counts. For a source with a [`Codebook`](crate::Codebook) of your own it is an
+    /// estimate, which takes all letters as equally likely.
+    #[must_use]
+    pub fn sending(&self) -> Vec<f64> {
+        let mut pulses = self.0.draft().mean_weights();
+        // Relays without a codebook repeat the source.
+        pulses.resize(self.relays() + 1, pulses[0]);
+        pulses
+            .iter()
+            .map(|pulses| pulses / self.block() as f64)
+            .collect()
+    }
+
+    /// The transmissions of all nodes for each bit that the source and the relays put in, while every
+    /// block has a random message. With on-off keying it measures the energy spent on sending.
+    ///
+    /// ```
+    /// use relay_timing::{Code, Scheme};
+    ///
+    /// let timing = Code::builder().q(1).build()?;
+    /// let fixed = timing.on_same_links().scheme(Scheme::Fixed).build()?;
+    /// assert!(timing.pulses_per_bit() < 0.8 * fixed.pulses_per_bit());
+    /// # Ok::<(), relay_timing::Error>(())
+    /// ```
+    #[must_use]
+    pub fn pulses_per_bit(&self) -> f64 {
+        let bits = self.bits() + self.shares().iter().map(Share::bits).sum::<usize>();
+        self.sending().iter().sum::<f64>() * self.block() as f64 / bits as f64
+    }
+
     pub(crate) fn chain(&self) -> Chain {
         Chain::of_links(
+            self.medium(),
             self.links(),
             self.protection().map_or(&[], Protection::noise),
         )
@@ -285,6 +332,7 @@ impl fmt::Debug for Code {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Code")
             .field("scheme", &self.scheme())
+            .field("medium", &self.medium())
             .field("q", &self.alphabet().q())
             .field("block", &self.block())
             .field("relays", &self.relays())

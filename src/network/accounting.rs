@@ -13,6 +13,7 @@ use super::delays::Delays;
 use super::input::InputReader;
 use super::{Event, Network, Reception, Report};
 use crate::error::Gap;
+use crate::word::weight;
 
 pub(super) type Observer<'a> = &'a mut dyn FnMut(Event<'_>) -> io::Result<()>;
 
@@ -78,6 +79,7 @@ impl<'a> Accounting<'a> {
             observer,
             report: Report {
                 block: network.block,
+                pulses: network.senders().map(|_| 0).collect(),
                 ..Report::default()
             },
         }
@@ -138,9 +140,10 @@ impl<'a> Accounting<'a> {
             {
                 return Ok(false);
             }
-            for &place in &self.senders {
+            for (&place, pulses) in self.senders.iter().zip(&mut self.report.pulses) {
                 let node = self.network.nodes[place].id;
                 let word = batch.nodes[place].word(index, self.network.block);
+                *pulses += weight(word) as u64;
                 (self.observer)(Event::Sent { node, block, word })?;
             }
             self.report.blocks += 1;

@@ -110,7 +110,25 @@ pub(super) struct StepContext<'a> {
     pub(super) notes: &'a mut Vec<(u64, Note)>,
 }
 
-impl StepContext<'_> {
+impl<'a> StepContext<'a> {
+    /// The context at the start of a block of `slots` slots.
+    pub(super) fn new(
+        place: usize,
+        block: u64,
+        slots: usize,
+        input_queue: &'a mut InputQueue,
+        notes: &'a mut Vec<(u64, Note)>,
+    ) -> Self {
+        Self {
+            place,
+            block,
+            start: block * slots as u64,
+            slot: 0,
+            input_queue,
+            notes,
+        }
+    }
+
     pub(super) fn note(&mut self, note: Note) {
         self.notes.push((self.block, note));
     }

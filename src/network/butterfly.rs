@@ -14,6 +14,7 @@ use crate::code::planner::least;
 use crate::code::{Code, CodeBuilder};
 use crate::error::{Error, Result};
 use crate::limits::MAX_BLOCK;
+use crate::medium::Medium;
 use crate::stream::frame::StreamFormat;
 use crate::word::Alphabet;
 
@@ -165,7 +166,7 @@ impl Network {
                 .map(|((id, parents), jobs)| Node { id, parents, jobs })
                 .collect(),
             code: None,
-            limits: Limits::of(&Chain::of_links(&[alphabet; 2], &[])),
+            limits: Limits::of(&Chain::of_links(Medium::Directed, &[alphabet; 2], &[])),
         }
     }
 }

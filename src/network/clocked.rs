@@ -1,4 +1,4 @@
-//! The nodes that work slot by slot, each with a port on its own clock.
+//! The nodes that work slot by slot: those with a port on its own clock, and the repeater.
 
 use std::boxed::Box;
 use std::vec::Vec;
@@ -7,18 +7,82 @@ use relay_timing_core::internal::Kind;
 use relay_timing_core::{NodeId, Port, Slot, Turn};
 
 use super::batch::StepContext;
-use super::clock::Clock;
+use super::clock::{Clock, Step};
 use super::driver::{BlockSink, Driver};
 use super::nodes::{LinkCounts, RelayNode, SourceNode};
 use crate::code::Code;
+use crate::code::scheme::Repeater;
 use crate::error::Result;
-use crate::word::Word;
+use crate::word::{Alphabet, Word};
+
+/// A node that sends through a port.
+pub(super) trait PortNode: Send {
+    /// Starts a block of the simulation, as [`Driver::begin`] does.
+    fn begin(&mut self, has_input: bool, context: &mut StepContext<'_>) -> Result<bool>;
+
+    /// Shows `run` its port and its step, unless it is silent for this whole block.
+    fn with_port<T>(
+        &mut self,
+        run: impl FnOnce(&mut Port<Vec<u64>>, &mut Step<'_>) -> T,
+    ) -> Option<T>;
+
+    fn counts(&self) -> Option<LinkCounts> {
+        None
+    }
+}
+
+/// Such a node on its clock.
+pub(super) struct Clocked<N> {
+    pub(super) node: N,
+    pub(super) clock: Clock,
+}
+
+impl<N: PortNode> Driver for Clocked<N> {
+    fn begin(
+        &mut self,
+        has_input: bool,
+        _: &mut [Slot],
+        context: &mut StepContext<'_>,
+    ) -> Result<bool> {
+        self.node.begin(has_input, context)
+    }
+
+    fn foresee(&mut self, rest: &mut [Slot], context: &mut StepContext<'_>) -> Result<usize> {
+        let certain = self
+            .node
+            .with_port(|port, step| self.clock.foresee(port, rest, context, step));
+        certain.unwrap_or(Ok(rest.len()))
+    }
+
+    fn exchange(
+        &mut self,
+        arriving: &[Slot],
+        sent: &mut [Slot],
+        context: &mut StepContext<'_>,
+    ) -> Result<()> {
+        let driven = self.node.with_port(|port, step| {
+            sent.copy_from_slice(arriving);
+            self.clock.drive(port, sent, context, step)
+        });
+        driven.unwrap_or(Ok(()))
+    }
+
+    fn counts(&self) -> Option<LinkCounts> {
+        self.node.counts()
+    }
+
+    fn slips(&self) -> u64 {
+        self.clock.slips
+    }
+}
 
 /// A port that only sends, and knows when its last word has left.
 struct Transmitter {
     port: Port<Vec<u64>>,
     /// The steps after the last word that it still needs to send it.
     left: usize,
+    /// Whether any were left when this block of the simulation began.
+    is_active: bool,
 }
 
 impl Transmitter {
@@ -26,58 +90,56 @@ impl Transmitter {
         Ok(Self {
             port: code.port(NodeId::SOURCE)?,
             left: code.layout().lag(),
+            is_active: true,
         })
     }
 
-    /// `step` says whether there was a word. So does the result, for this block of the simulation.
-    fn send(
+    fn begin(&mut self) -> bool {
+        self.is_active = self.left > 0;
+        self.is_active
+    }
+
+    /// [`PortNode::with_port`] for a `step` that says whether there was a word.
+    fn with_port<T>(
         &mut self,
-        clock: &mut Clock,
-        word: &mut [Slot],
-        context: &mut StepContext<'_>,
         mut step: impl FnMut(Turn<'_>, &mut StepContext<'_>) -> Result<bool>,
-    ) -> Result<bool> {
-        let Self { port, left } = self;
-        if *left == 0 {
-            return Ok(false);
-        }
-        clock.drive(port, word, context, |turn, context| {
-            *left = left.saturating_sub(usize::from(!step(turn, context)?));
-            Ok(())
-        })?;
-        Ok(true)
+        run: impl FnOnce(&mut Port<Vec<u64>>, &mut Step<'_>) -> T,
+    ) -> Option<T> {
+        self.is_active.then(|| {
+            run(&mut self.port, &mut |turn, context| {
+                self.left = self.left.saturating_sub(usize::from(!step(turn, context)?));
+                Ok(())
+            })
+        })
     }
 }
 
-pub(super) struct ClockedSource {
+pub(super) struct PortSource {
     sender: SourceNode,
     transmitter: Transmitter,
-    clock: Clock,
 }
 
-impl ClockedSource {
-    pub(super) fn new(code: &Code, sender: SourceNode, clock: Clock) -> Result<Self> {
+impl PortSource {
+    pub(super) fn new(code: &Code, sender: SourceNode) -> Result<Self> {
+        let transmitter = Transmitter::new(code)?;
         Ok(Self {
             sender,
-            transmitter: Transmitter::new(code)?,
-            clock,
+            transmitter,
         })
     }
 }
 
-impl Driver for ClockedSource {
-    fn send(
-        &mut self,
-        _: Option<&[Slot]>,
-        word: &mut [Slot],
-        context: &mut StepContext<'_>,
-    ) -> Result<bool> {
-        let step = |turn: Turn<'_>, context: &mut StepContext<'_>| self.sender.step(turn, context);
-        self.transmitter.send(&mut self.clock, word, context, step)
+impl PortNode for PortSource {
+    fn begin(&mut self, _: bool, _: &mut StepContext<'_>) -> Result<bool> {
+        Ok(self.transmitter.begin())
     }
 
-    fn slips(&self) -> u64 {
-        self.clock.slips
+    fn with_port<T>(
+        &mut self,
+        run: impl FnOnce(&mut Port<Vec<u64>>, &mut Step<'_>) -> T,
+    ) -> Option<T> {
+        self.transmitter
+            .with_port(|turn, context| self.sender.step(turn, context), run)
     }
 }
 
@@ -92,23 +154,21 @@ enum Phase {
     Over,
 }
 
-pub(super) struct ClockedRelay {
+pub(super) struct PortRelay {
     node: RelayNode,
     port: Port<Vec<u64>>,
-    clock: Clock,
     phase: Phase,
     /// The first word with which it leads.
     first: Option<Word>,
 }
 
-impl ClockedRelay {
-    pub(super) fn new(node: RelayNode, clock: Clock) -> Result<Self> {
+impl PortRelay {
+    pub(super) fn new(node: RelayNode) -> Result<Self> {
         let relay = node.forwarder.relay();
         Ok(Self {
             port: relay.code().port(relay.node())?,
             phase: Phase::Following(relay.lag()),
             node,
-            clock,
             first: None,
         })
     }
@@ -116,7 +176,7 @@ impl ClockedRelay {
     /// What comes after following.
     fn next_phase(&mut self, context: &mut StepContext<'_>) -> Result<Phase> {
         let code = self.node.forwarder.relay().code();
-        let pause = code.protection().map_or(0, |_| code.lag() + 1);
+        let pause = code.protection().map_or(0, |_| code.idle_blocks() + 1);
         let first = self.first.insert(Word::silent(code.block()));
         Ok(match self.node.drain(first.into(), context)? {
             true => Phase::Pausing(pause),
@@ -125,13 +185,8 @@ impl ClockedRelay {
     }
 }
 
-impl Driver for ClockedRelay {
-    fn send(
-        &mut self,
-        arriving: Option<&[Slot]>,
-        word: &mut [Slot],
-        context: &mut StepContext<'_>,
-    ) -> Result<bool> {
+impl PortNode for PortRelay {
+    fn begin(&mut self, has_input: bool, context: &mut StepContext<'_>) -> Result<bool> {
         if matches!(self.phase, Phase::Following(0)) {
             self.phase = self.next_phase(context)?;
         }
@@ -139,44 +194,44 @@ impl Driver for ClockedRelay {
             self.phase =
                 Phase::Leading(Transmitter::new(self.node.forwarder.relay().code())?.into());
         }
-        let Self { node, clock, .. } = self;
         match &mut self.phase {
-            Phase::Following(left) => {
-                match arriving {
-                    Some(arriving) => word.copy_from_slice(arriving),
-                    None => *left -= 1,
-                }
-                let step = |turn: Turn<'_>, context: &mut StepContext<'_>| node.step(turn, context);
-                clock.drive(&mut self.port, word, context, step)?;
-                Ok(true)
-            }
-            Phase::Pausing(left) => {
-                *left -= 1;
-                Ok(true)
-            }
+            Phase::Following(left) => *left -= usize::from(!has_input),
+            Phase::Pausing(left) => *left -= 1,
+            Phase::Leading(transmitter) => return Ok(transmitter.begin()),
+            Phase::Over => return Ok(false),
+        }
+        Ok(true)
+    }
+
+    fn with_port<T>(
+        &mut self,
+        run: impl FnOnce(&mut Port<Vec<u64>>, &mut Step<'_>) -> T,
+    ) -> Option<T> {
+        match &mut self.phase {
+            Phase::Following(_) => Some(run(&mut self.port, &mut |turn, context| {
+                self.node.step(turn, context)
+            })),
             Phase::Leading(transmitter) => {
-                transmitter.send(clock, word, context, |mut turn, context| {
+                let step = |mut turn: Turn<'_>, context: &mut StepContext<'_>| {
                     let Some(first) = self.first.take() else {
-                        return node.drain(turn, context);
+                        return self.node.drain(turn, context);
                     };
                     turn.slots().copy_from_slice(&first);
                     turn.conclude(Kind::Message);
                     Ok(true)
-                })
+                };
+                transmitter.with_port(step, run)
             }
-            Phase::Over => Ok(false),
+            Phase::Pausing(_) | Phase::Over => None,
         }
     }
 
     fn counts(&self) -> Option<LinkCounts> {
         Some(self.node.counts)
     }
-
-    fn slips(&self) -> u64 {
-        self.clock.slips
-    }
 }
 
+/// A receiver sends nothing, so it can take a whole block of the simulation at once.
 pub(super) struct ClockedSink {
     pub(super) receiving: BlockSink,
     pub(super) port: Port<Vec<u64>>,
@@ -195,8 +250,11 @@ impl Driver for ClockedSink {
         };
         self.receiving.separate(heard, word);
         let BlockSink { receiver, others } = &mut self.receiving;
-        let step = |turn: Turn<'_>, context: &mut StepContext<'_>| receiver.step(turn, context);
-        self.clock.drive(&mut self.port, others, context, step)
+        context.slot = 0;
+        self.clock
+            .drive(&mut self.port, others, context, &mut |turn, context| {
+                receiver.step(turn, context)
+            })
     }
 
     fn finish(&mut self, context: &mut StepContext<'_>) {
@@ -209,5 +267,58 @@ impl Driver for ClockedSink {
 
     fn slips(&self) -> u64 {
         self.clock.slips
+    }
+}
+
+/// A relay of the forward scheme. It has no blocks, and so needs no clock.
+pub(super) struct SlotRelay {
+    repeater: Repeater,
+    alphabet: Alphabet,
+    /// Whether its input was active in the last block. The last slot of that is still to be repeated.
+    had_input: bool,
+    has_fault: bool,
+    counts: LinkCounts,
+}
+
+impl SlotRelay {
+    pub(super) fn new(code: &Code) -> Self {
+        Self {
+            repeater: Repeater::on(code.medium()),
+            alphabet: code.alphabet(),
+            had_input: true,
+            has_fault: false,
+            counts: LinkCounts::default(),
+        }
+    }
+}
+
+impl Driver for SlotRelay {
+    fn begin(&mut self, has_input: bool, _: &mut [Slot], _: &mut StepContext<'_>) -> Result<bool> {
+        Ok(core::mem::replace(&mut self.had_input, has_input) || has_input)
+    }
+
+    fn foresee(&mut self, rest: &mut [Slot], _: &mut StepContext<'_>) -> Result<usize> {
+        rest[0] = self.repeater.sending();
+        Ok(1)
+    }
+
+    fn exchange(
+        &mut self,
+        arriving: &[Slot],
+        sent: &mut [Slot],
+        _: &mut StepContext<'_>,
+    ) -> Result<()> {
+        self.has_fault |= self.repeater.repeat(self.alphabet, arriving, sent).is_err();
+        Ok(())
+    }
+
+    fn hear(&mut self, heard: Option<&[Slot]>, _: &[Slot], _: &mut StepContext<'_>) -> Result<()> {
+        self.counts.blocks += u64::from(heard.is_some());
+        self.counts.blocks_lost += u64::from(core::mem::take(&mut self.has_fault));
+        Ok(())
+    }
+
+    fn counts(&self) -> Option<LinkCounts> {
+        Some(self.counts)
     }
 }

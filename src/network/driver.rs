@@ -9,18 +9,35 @@ use super::nodes::{LinkCounts, RelayNode, SinkNode, SourceNode};
 use crate::error::Result;
 use crate::word::Word;
 
-/// A node's work in some slots. In each block it first speaks, and then hears.
+/// A node's work in its part of each block: [`begin`](Self::begin), then [`exchange`](Self::exchange) for
+/// all its slots, perhaps a few at a time, and last [`hear`](Self::hear).
 pub(super) trait Driver: Send {
-    /// Writes its word over silence, or returns `false` if it has sent its last. `arriving` is what
-    /// reaches the node in this same block while its senders are still active, for drivers that work
-    /// slot by slot.
-    fn send(
+    /// Starts a block, or returns `false` if it has sent its last. `has_input` says whether its senders are
+    /// still active. A driver that works block by block writes its word over the silence.
+    fn begin(
         &mut self,
-        _arriving: Option<&[Slot]>,
+        _has_input: bool,
         _word: &mut [Slot],
         _: &mut StepContext<'_>,
     ) -> Result<bool> {
         Ok(false)
+    }
+
+    /// Writes the rest of its word from the context's slot on, as far as nothing that it hears can change
+    /// that, and gives the number of those slots.
+    fn foresee(&mut self, rest: &mut [Slot], _: &mut StepContext<'_>) -> Result<usize> {
+        Ok(rest.len())
+    }
+
+    /// A driver that works slot by slot takes the slots that are `arriving`, and writes those that it sends
+    /// in the same instants.
+    fn exchange(
+        &mut self,
+        _arriving: &[Slot],
+        _sent: &mut [Slot],
+        _: &mut StepContext<'_>,
+    ) -> Result<()> {
+        Ok(())
     }
 
     /// Takes what the node heard while it sent `word`; `None` once its senders have stopped.
@@ -48,12 +65,7 @@ pub(super) trait Driver: Send {
 }
 
 impl Driver for SourceNode {
-    fn send(
-        &mut self,
-        _: Option<&[Slot]>,
-        word: &mut [Slot],
-        context: &mut StepContext<'_>,
-    ) -> Result<bool> {
+    fn begin(&mut self, _: bool, word: &mut [Slot], context: &mut StepContext<'_>) -> Result<bool> {
         self.step(word.into(), context)
     }
 }
@@ -73,31 +85,11 @@ impl BlockRelay {
             node,
         }
     }
-
-    fn advance(
-        &mut self,
-        heard: Option<&[Slot]>,
-        word: &mut [Slot],
-        context: &mut StepContext<'_>,
-    ) -> Result<bool> {
-        let Some(heard) = heard else {
-            return self.node.drain(word.into(), context);
-        };
-        word.copy_from_slice(heard);
-        self.node.step(word.into(), context).map(|()| true)
-    }
 }
 
 impl Driver for BlockRelay {
-    fn send(
-        &mut self,
-        arriving: Option<&[Slot]>,
-        word: &mut [Slot],
-        context: &mut StepContext<'_>,
-    ) -> Result<bool> {
-        let Some((next, is_active)) = self.queue.front() else {
-            return self.advance(arriving, word, context);
-        };
+    fn begin(&mut self, _: bool, word: &mut [Slot], _: &mut StepContext<'_>) -> Result<bool> {
+        let (next, is_active) = &self.queue[0];
         word.copy_from_slice(next);
         Ok(*is_active)
     }
@@ -108,10 +100,15 @@ impl Driver for BlockRelay {
         _: &[Slot],
         context: &mut StepContext<'_>,
     ) -> Result<()> {
-        if let Some((mut word, _)) = self.queue.pop_front() {
-            let is_active = self.advance(heard, &mut word, context)?;
-            self.queue.push_back((word, is_active));
-        }
+        let (word, is_active) = &mut self.queue[0];
+        *is_active = match heard {
+            Some(heard) => {
+                word.copy_from_slice(heard);
+                self.node.step(word.into(), context).map(|()| true)?
+            }
+            None => self.node.drain(word.into(), context)?,
+        };
+        self.queue.rotate_left(1);
         Ok(())
     }
 

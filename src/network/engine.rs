@@ -1,4 +1,5 @@
-//! Runs nodes through the blocks of a batch, under the channel rule and the collision rule.
+//! Runs a node through the blocks of a batch on a directed medium, under the channel rule and the
+//! collision rule.
 
 use core::ops::Range;
 use std::boxed::Box;
@@ -11,7 +12,7 @@ use super::driver::Driver;
 use super::noise::Noise;
 use super::{Link, LinkReport, Report};
 use crate::error::Result;
-use crate::word::{Word, channel};
+use crate::word::{Alphabet, Word, channel};
 
 pub(super) type Disturbance<'a> = dyn FnMut(Link, u64, &mut [Slot]) + 'a;
 
@@ -20,6 +21,7 @@ pub(super) struct IncomingLink {
     pub(super) link: Link,
     /// The place of its sender in the network.
     pub(super) parent: usize,
+    pub(super) alphabet: Alphabet,
     pub(super) noise: Option<Noise>,
 }
 
@@ -34,14 +36,14 @@ pub(super) struct Runner {
 }
 
 /// What reaches one node.
-pub(super) struct Medium<'a, 'b> {
-    disturbance: Option<&'a mut Disturbance<'b>>,
+pub(super) struct Air<'a, 'b> {
+    pub(super) disturbance: Option<&'a mut Disturbance<'b>>,
     arriving: Word,
     other: Word,
     heard: Word,
 }
 
-impl<'a, 'b> Medium<'a, 'b> {
+impl<'a, 'b> Air<'a, 'b> {
     pub(super) fn new(block: usize, disturbance: Option<&'a mut Disturbance<'b>>) -> Self {
         let [arriving, other, heard] = [block; 3].map(Word::silent);
         Self {
@@ -93,14 +95,17 @@ impl<'a, 'b> Medium<'a, 'b> {
             }
             has_input = true;
         }
+        if !has_input {
+            self.arriving.fill(Slot::SILENT);
+        }
         has_input
     }
 }
 
 impl Runner {
     /// Runs all blocks of a batch that the earlier nodes have been through.
-    pub(super) fn run(&mut self, batch: &mut Batch, medium: &mut Medium<'_, '_>) -> Result<()> {
-        let len = medium.heard.len();
+    pub(super) fn run(&mut self, batch: &mut Batch, air: &mut Air<'_, '_>) -> Result<()> {
+        let len = air.heard.len();
         let (earlier, later) = batch.nodes.split_at_mut(self.place);
         let NodeBatch {
             input_queue,
@@ -111,32 +116,32 @@ impl Runner {
         words.resize(batch.blocks * len, Slot::SILENT);
         is_active.clear();
         for ((index, word), block) in words.chunks_mut(len).enumerate().zip(batch.first..) {
-            let has_input = medium.carry(earlier, index, block, self);
-            let context = &mut StepContext {
-                place: self.place,
+            let has_input = air.carry(earlier, index, block, self);
+            let context = &mut StepContext::new(
+                self.place,
                 block,
-                start: block * len as u64,
-                slot: 0,
-                input_queue: &mut self.input_queue,
-                notes: &mut batch.notes,
-            };
+                len,
+                &mut self.input_queue,
+                &mut batch.notes,
+            );
             word.fill(Slot::SILENT);
             let mut sends = false;
             for (slots, driver) in &mut self.drivers {
-                let arriving = has_input.then(|| &medium.arriving[slots.clone()]);
-                sends |= driver.send(arriving, &mut word[slots.clone()], context)?;
+                let word = &mut word[slots.clone()];
+                sends |= driver.begin(has_input, word, context)?;
+                driver.exchange(&air.arriving[slots.clone()], word, context)?;
             }
             is_active.push(sends);
             if has_input {
-                let mut collisions = channel(&medium.arriving, word, &mut medium.heard)?;
+                let mut collisions = channel(&air.arriving, word, &mut air.heard)?;
                 if collisions > 0 && !self.counts_noise {
                     let sent = earlier[self.incoming[0].parent].word(index, len);
-                    collisions = channel(sent, word, &mut medium.other)?;
+                    collisions = channel(sent, word, &mut air.other)?;
                 }
                 self.collisions += collisions as u64;
             }
             for (slots, driver) in &mut self.drivers {
-                let heard = has_input.then(|| &medium.heard[slots.clone()]);
+                let heard = has_input.then(|| &air.heard[slots.clone()]);
                 driver.hear(heard, &word[slots.clone()], context)?;
             }
         }
@@ -146,14 +151,13 @@ impl Runner {
     /// Adds its counts to the report, and gives its last notes.
     pub(super) fn finish(mut self, report: &mut Report) -> impl Iterator<Item = Note> + use<> {
         let mut notes = Vec::new();
-        let context = &mut StepContext {
-            place: self.place,
-            block: report.blocks,
-            start: 0,
-            slot: 0,
-            input_queue: &mut self.input_queue,
-            notes: &mut notes,
-        };
+        let context = &mut StepContext::new(
+            self.place,
+            report.blocks,
+            report.block,
+            &mut self.input_queue,
+            &mut notes,
+        );
         self.drivers
             .iter_mut()
             .for_each(|(_, driver)| driver.finish(context));

@@ -1,7 +1,7 @@
 //! Whole networks in one process: the real nodes, joined by the channel rule.
 //!
 //! A [`Network`] is a cascade, a tree or the butterfly. A [`Simulation`] feeds its sources, runs it
-//! on all cores in memory that does not grow with the data, and compares what arrives. A [`Sweep`]
+//! in memory that does not grow with the data, and compares what arrives. A [`Sweep`]
 //! simulates many codes at many error rates.
 //!
 //! ```
@@ -26,6 +26,7 @@ mod driver;
 mod engine;
 mod event;
 mod input;
+mod lockstep;
 mod nodes;
 mod noise;
 mod options;
@@ -58,6 +59,7 @@ pub use tree::Tree;
 use crate::capacity::Chain;
 use crate::code::Code;
 use crate::error::{Error, Result};
+use crate::medium::Medium;
 use crate::word::Alphabet;
 use report::Limits;
 
@@ -250,10 +252,11 @@ impl Network {
         self.limits.fixed_schedule
     }
 
-    /// The limits of its longest path if the links at each depth, or all links, have these flip rates.
-    fn limits_at(&self, flips: &[f64]) -> Limits {
+    /// The limits of its longest path on a medium, if the links at each depth, or all links, have these
+    /// flip rates.
+    fn limits_at(&self, medium: Medium, flips: &[f64]) -> Limits {
         let butterfly = [self.alphabet; 2];
         let links = self.code.as_ref().map_or(&butterfly[..], Code::links);
-        Limits::of(&Chain::of_links(links, flips))
+        Limits::of(&Chain::of_links(medium, links, flips))
     }
 }

@@ -6,6 +6,7 @@ use std::{format, vec};
 use crate::code::Code;
 use crate::code::scheme::rules;
 use crate::error::{Error, Result, refuse};
+use crate::medium::Medium;
 use crate::stream::frame;
 
 /// How often the links change a slot.
@@ -27,6 +28,7 @@ pub(super) struct Options {
     pub(super) slip: Option<f64>,
     pub(super) has_packets: bool,
     pub(super) load: Option<f64>,
+    pub(super) overhears: bool,
 }
 
 pub(super) fn check_flip(probability: f64) -> Result<()> {
@@ -47,6 +49,14 @@ impl Options {
         self.needs_beacon() || self.has_packets
     }
 
+    /// The medium to simulate.
+    pub(super) fn medium(&self, code: Option<&Code>) -> Medium {
+        match self.overhears {
+            true => Medium::Shared,
+            false => code.map(Code::medium).unwrap_or_default(),
+        }
+    }
+
     pub(super) fn check(&self, code: Option<&Code>) -> Result<()> {
         self.frame.map(frame::check_payload).transpose()?;
         for (name, value, (min, max), range) in [
@@ -65,6 +75,7 @@ impl Options {
         }
         match code {
             _ if self.load.is_some() && !self.has_packets => refuse("a load needs packets"),
+            None if self.overhears => refuse("the butterfly has no shared medium"),
             None if self.is_clocked() => refuse(
                 "the butterfly carries byte streams between nodes that are in step: \
                  it has no packets, and no beacon for unaligned or slipping clocks",

@@ -3,6 +3,8 @@
 //! A node needs only the words of the nodes before it, so batches of blocks pass through the nodes as
 //! through a pipeline. Every node sees the same input in the same order however the work is spread,
 //! and the accounting goes through the batches in order on the calling thread.
+//!
+//! On a shared medium a node needs the words of the nodes after it too, so all run on the calling thread.
 
 use core::num::NonZero;
 use core::panic::AssertUnwindSafe;
@@ -14,8 +16,10 @@ use std::{io, panic, thread};
 use super::Report;
 use super::accounting::Accounting;
 use super::batch::{Batch, NodeBatch};
-use super::engine::{Disturbance, Medium, Runner};
+use super::engine::{Air, Disturbance, Runner};
+use super::lockstep::Lockstep;
 use crate::error::Result;
+use crate::medium::Medium;
 
 /// The most that a batch has: slots at one node, which are about half a millisecond's work; slots at
 /// all nodes; and blocks.
@@ -55,6 +59,7 @@ impl Dispatcher<'_> {
 
 /// Runs the nodes to their end, on up to `threads` threads beside the calling one.
 pub(super) fn run(
+    medium: Medium,
     mut runners: Vec<Runner>,
     accounting: Accounting<'_>,
     disturbance: Option<&mut Disturbance<'_>>,
@@ -66,8 +71,9 @@ pub(super) fn run(
         Some(_) => 1,
         None => (NODE_SLOTS.min(BATCH_SLOTS / nodes) / block).clamp(1, BATCH_BLOCKS),
     };
-    let mut threads = disturbance.is_none().then_some(threads);
-    let (mut medium, mut batch) = (Medium::new(block, disturbance), Batch::default());
+    let mut lockstep = (medium == Medium::Shared).then(|| Lockstep::new(&runners, block));
+    let mut threads = (disturbance.is_none() && lockstep.is_none()).then_some(threads);
+    let (mut air, mut batch) = (Air::new(block, disturbance), Batch::default());
     let mut dispatcher = Dispatcher {
         accounting,
         nodes,
@@ -77,7 +83,12 @@ pub(super) fn run(
     loop {
         let blocks = (dispatcher.blocks / 2).clamp(1, most as u64) as usize;
         dispatcher.launch(&mut batch, blocks)?;
-        run_stage(&mut runners, &mut batch, &mut medium)?;
+        match &mut lockstep {
+            Some(lockstep) => {
+                lockstep.run(&mut runners, &mut batch, air.disturbance.as_deref_mut())?
+            }
+            None => run_stage(&mut runners, &mut batch, &mut air)?,
+        }
         if !dispatcher.accounting.enter(&mut batch)? {
             break;
         }
@@ -95,9 +106,9 @@ pub(super) fn run(
     Ok(accounting.close())
 }
 
-fn run_stage(runners: &mut [Runner], batch: &mut Batch, medium: &mut Medium<'_, '_>) -> Result<()> {
+fn run_stage(runners: &mut [Runner], batch: &mut Batch, air: &mut Air<'_, '_>) -> Result<()> {
     let mut runners = runners.iter_mut();
-    runners.try_for_each(|runner| runner.run(batch, medium))
+    runners.try_for_each(|runner| runner.run(batch, air))
 }
 
 /// Some nodes in a row, with a batch that is ready for them.
@@ -142,10 +153,10 @@ fn run_on_threads(
 }
 
 fn work<'a>(queue: &Mutex<mpsc::Receiver<Task<'a>>>, done: &mpsc::Sender<Done<'a>>, block: usize) {
-    let mut medium = Medium::new(block, None);
+    let mut air = Air::new(block, None);
     while let Some(mut task) = queue.lock().ok().and_then(|queue| queue.recv().ok()) {
         // A codebook of the caller's may panic, and the calling thread must not wait for ever.
-        let run = || run_stage(task.runners, &mut task.batch, &mut medium);
+        let run = || run_stage(task.runners, &mut task.batch, &mut air);
         let outcome = panic::catch_unwind(AssertUnwindSafe(run));
         if done.send((task, outcome)).is_err() {
             return;

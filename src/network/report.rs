@@ -35,6 +35,8 @@ pub struct Report {
     pub(super) blocks: u64,
     pub(super) block: usize,
     pub(super) collisions: u64,
+    /// The transmissions of each node that sends.
+    pub(super) pulses: Vec<u64>,
     pub(super) frames: u64,
     pub(super) frames_lost: u64,
     /// The blocks that the frames fill, and those of the lost ones.
@@ -61,8 +63,8 @@ impl Report {
         self.blocks
     }
 
-    /// The slots in which something reached a node but was lost, because that node or another of
-    /// its senders was sending. Noise in such a slot counts only under a code of format 1, with a
+    /// The slots in which something reached a node but was lost, because that node or another that
+    /// it hears was sending. Noise in such a slot counts only under a code of format 1, with a
     /// byte stream and one flip rate.
     #[must_use]
     pub fn collisions(&self) -> u64 {
@@ -134,8 +136,26 @@ impl Report {
         8.0 * self.good_bytes as f64 / (self.blocks as f64 * self.block as f64).max(1.0)
     }
 
-    /// The [capacity](super::Network::capacity) of the network's longest path, at the flip rates of
-    /// this run. What [`disturb`](super::Simulation::disturb) does is not counted.
+    /// The share of the run's slots in which each of the network's [`senders`](super::Network::senders)
+    /// sent, in their order.
+    #[must_use]
+    pub fn sending(&self) -> Vec<f64> {
+        let slots = (self.blocks as f64 * self.block as f64).max(1.0);
+        self.pulses
+            .iter()
+            .map(|&pulses| pulses as f64 / slots)
+            .collect()
+    }
+
+    /// The transmissions of all nodes for each bit that reached every receiver, or `None` if none did.
+    #[must_use]
+    pub fn pulses_per_bit(&self) -> Option<f64> {
+        let pulses = self.pulses.iter().sum::<u64>() as f64;
+        (self.good_bytes > 0).then(|| pulses / (8.0 * self.good_bytes as f64))
+    }
+
+    /// The [capacity](super::Network::capacity) of the network's longest path, on the medium and at
+    /// the flip rates of this run. What [`disturb`](super::Simulation::disturb) does is not counted.
     #[must_use]
     pub fn capacity(&self) -> f64 {
         self.limits.capacity

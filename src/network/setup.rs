@@ -10,7 +10,7 @@ use relay_timing_core::{NodeId, Port};
 use super::accounting::{Accounting, Observer};
 use super::batch::InputQueue;
 use super::clock::Clock;
-use super::clocked::{ClockedRelay, ClockedSink, ClockedSource};
+use super::clocked::{Clocked, ClockedSink, PortRelay, PortSource, SlotRelay};
 use super::driver::{BlockRelay, BlockSink, Driver};
 use super::engine::{IncomingLink, Runner};
 use super::input::{Arrivals, Input, InputReader};
@@ -127,8 +127,8 @@ impl<'a> Setup<'a> {
         let mut accounting = Accounting::new(network, self.horizon(), observer);
         accounting.report.has_packets = options.has_packets;
         accounting.report.limits = match options.flips {
-            Flips::Planned => network.limits,
-            _ => network.limits_at(&self.flips),
+            Flips::Planned if !options.overhears => network.limits,
+            _ => network.limits_at(options.medium(network.code.as_ref()), &self.flips),
         };
         self.add_sources(inputs, &mut seeds, &mut accounting)?;
 
@@ -164,6 +164,7 @@ impl<'a> Setup<'a> {
             IncomingLink {
                 link: Link { from, to },
                 parent,
+                alphabet,
                 noise: Noise::new(alphabet, flip, seeds.next()),
             }
         };
@@ -261,16 +262,22 @@ impl<'a> Setup<'a> {
             Job::Source { code, idle_blocks } => {
                 let sender = SourceNode::new(code, framing, *idle_blocks)?;
                 match clock {
-                    Some(clock) => Box::new(ClockedSource::new(code, sender, clock)?),
+                    Some(clock) => Box::new(Clocked {
+                        node: PortSource::new(code, sender)?,
+                        clock,
+                    }),
                     None => Box::new(sender),
                 }
             }
+            Job::Relay { code, .. } if code.lag() == 0 => Box::new(SlotRelay::new(code)),
             Job::Relay { code, place } => {
                 let framing = self.sources.contains_key(&node).then_some(framing);
                 let node = RelayNode::new(code, *place, framing)?;
-                // A relay without lag works slot by slot as it is.
-                match clock.filter(|_| code.lag() > 0) {
-                    Some(clock) => Box::new(ClockedRelay::new(node, clock)?),
+                match clock {
+                    Some(clock) => Box::new(Clocked {
+                        node: PortRelay::new(node)?,
+                        clock,
+                    }),
                     None => Box::new(BlockRelay::new(node)),
                 }
             }

@@ -117,7 +117,15 @@ impl<'a> Simulation<'a> {
         self
     }
 
-    /// The most threads that run nodes; by default one for each core. The results do not depend on it.
+    /// Whether each node hears its successors too, even under a code for a directed medium. A code for a
+    /// shared medium always runs on one.
+    pub fn overhear(mut self, overhears: bool) -> Self {
+        self.options.overhears = overhears;
+        self
+    }
+
+    /// The most threads that run nodes; by default one for each core. The results do not depend on it. On
+    /// a shared medium all nodes run on the calling thread.
     pub fn threads(mut self, threads: usize) -> Self {
         self.threads = Some(threads);
         self
@@ -125,6 +133,10 @@ impl<'a> Simulation<'a> {
 
     /// Lets you change the slots on each link in each block, after any flips. All nodes then run on
     /// the calling thread.
+    ///
+    /// On a shared medium the slots are all that reaches the link's receiver, from both sides. A node that
+    /// works slot by slot may decide on a block's later slots only during that block. You see those as
+    /// [`Slot::ERASED`], and what you write there replaces whatever arrives.
     pub fn disturb(mut self, change: impl FnMut(Link, u64, &mut [Slot]) + 'a) -> Self {
         self.disturbance = Some(Box::new(change));
         self
@@ -158,6 +170,7 @@ impl<'a> Simulation<'a> {
         let (runners, accounting) = setup.build(self.inputs, &mut observer)?;
         let threads = || self.threads.unwrap_or_else(pipeline::all_cores);
         pipeline::run(
+            self.options.medium(self.network.code.as_ref()),
             runners,
             accounting,
             self.disturbance.as_deref_mut(),

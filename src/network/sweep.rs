@@ -83,7 +83,7 @@ type Combination = (Scheme, usize, f64);
 impl Sweep {
     /// A sweep of codes like this one over these flip rates.
     pub fn new(code: CodeBuilder, flips: impl Into<Vec<f64>>) -> Self {
-        let (scheme, block) = code.scheme_and_block();
+        let (_, scheme, block) = code.choices();
         Self {
             code,
             schemes: vec![scheme],
@@ -195,7 +195,7 @@ impl Sweep {
             outcomes.sort_by_key(|(place, _)| *place);
             let point =
                 |((scheme, block, flip), (_, outcome)): (Combination, (usize, io::Result<_>))| {
-                    let limits = Chain::of_links(&links, &[flip]);
+                    let limits = Chain::of_links(self.code.choices().0, &links, &[flip]);
                     Ok(Point {
                         scheme,
                         block,

@@ -25,12 +25,7 @@ pub(super) struct Adder {
 }
 
 impl Driver for Adder {
-    fn send(
-        &mut self,
-        _: Option<&[Slot]>,
-        word: &mut [Slot],
-        _: &mut StepContext<'_>,
-    ) -> Result<bool> {
+    fn begin(&mut self, _: bool, word: &mut [Slot], _: &mut StepContext<'_>) -> Result<bool> {
         if self.is_active {
             word[2 * self.sum.len()..].copy_from_slice(&self.sum);
         }

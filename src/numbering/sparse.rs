@@ -1,12 +1,12 @@
-//! Numbers the words that never send in two neighbouring slots and end in a silent one.
+//! Numbers the words in which g silent slots follow each transmission, for a *gap* g of 1 or 2.
 //!
-//! Such a word is a row of tiles, each a silent slot or a symbol with the silent slot after it, so
-//! there are `T(n) = T(n − 1) + q · T(n − 2)` of them; for q = 1, `T(5) = 8`. A long word is cut
-//! into `a = ⌊n / 2⌋` and `b` slots. First come the `T(a) · T(b)` words with the cut between two
-//! tiles, then those with symbol `s` in slot `a − 1`:
+//! Such a word is a row of tiles, each a silent slot or a symbol with its gap, so there are
+//! `T(n) = T(n − 1) + q · T(n − 1 − g)` of them; for q = g = 1, `T(5) = 8`. A long word is cut into
+//! `a = ⌊n / 2⌋` and `b` slots. First come the `T(a) · T(b)` words with the cut between two tiles, then
+//! for k from 1 to g those with a symbol `s` in slot `a − k`:
 //!
 //! `rank = rank_left · T(b) + rank_right`, or
-//! `rank = T(a) · T(b) + (rank_left · q + s) · T(b − 1) + rank_right`.
+//! `rank = earlier words + (rank_left · q + s) · T(b − 1 − g + k) + rank_right`.
 //!
 //! Short words are in lexicographic order, silence first. Rank 0 is the silent word.
 
@@ -21,20 +21,28 @@ use crate::word::Alphabet;
 /// Most slots in a word that is not cut.
 const LEAF: usize = 8;
 
+/// The words of one length that have their cut in the same place of a tile.
+#[derive(Debug)]
+struct Cut {
+    /// The words that come before these.
+    earlier: Natural,
+    /// The entries for the tiles that lie wholly on the left and on the right.
+    parts: [usize; 2],
+}
+
 /// The words of one length.
 #[derive(Debug)]
 struct Length {
     slots: usize,
     count: Divisor,
-    /// The words with the cut between two tiles.
-    clean: Natural,
-    /// The entries for `a` and `b` slots, and then for `a − 1` and `b − 1`.
-    parts: [[usize; 2]; 2],
+    /// By k, with 0 for a cut between two tiles. A word that is not cut has none.
+    cuts: Vec<Cut>,
 }
 
 #[derive(Debug)]
 pub(crate) struct SparseWords {
     q: u64,
+    gap: usize,
     /// The whole word comes last.
     lengths: Vec<Length>,
     leaf_counts: [u64; LEAF + 1],
@@ -42,14 +50,15 @@ pub(crate) struct SparseWords {
 }
 
 impl SparseWords {
-    pub(crate) fn new(alphabet: Alphabet, slots: usize) -> Self {
+    pub(crate) fn new(alphabet: Alphabet, gap: usize, slots: usize) -> Self {
         let q = u64::from(alphabet.q());
         let mut leaf_counts = [1; LEAF + 1];
-        for n in 2..=LEAF {
-            leaf_counts[n] = leaf_counts[n - 1] + q * leaf_counts[n - 2];
+        for n in gap + 1..=LEAF {
+            leaf_counts[n] = leaf_counts[n - 1] + q * leaf_counts[n - 1 - gap];
         }
         let mut words = Self {
             q,
+            gap,
             lengths: Vec::new(),
             leaf_counts,
             symbols: Divisor::new(&q.into()),
@@ -62,21 +71,29 @@ impl SparseWords {
         if let Some(&entry) = known.get(&slots) {
             return entry;
         }
-        let (mut parts, mut clean) = ([[0; 2]; 2], BigUint::ZERO);
-        let count = if slots <= LEAF {
-            self.leaf_counts[slots].into()
+        let (mut cuts, mut count) = (Vec::new(), BigUint::ZERO);
+        if slots <= LEAF {
+            count = self.leaf_counts[slots].into();
         } else {
-            let halves = [slots / 2, slots.div_ceil(2)];
-            parts = [0, 1].map(|less| halves.map(|half| self.entry(half - less, known)));
-            let count = |entry: usize| self.lengths[entry].count.value().to_biguint();
-            clean = count(parts[0][0]) * count(parts[0][1]);
-            &clean + count(parts[1][0]) * count(parts[1][1]) * self.q
-        };
+            for k in 0..=self.gap {
+                let (spill, symbols) = if k == 0 {
+                    (0, 1)
+                } else {
+                    (self.gap + 1 - k, self.q)
+                };
+                let parts =
+                    [slots / 2 - k, slots.div_ceil(2) - spill].map(|part| self.entry(part, known));
+                let earlier = Natural::from(&count);
+                let [left, right] =
+                    parts.map(|entry| self.lengths[entry].count.value().to_biguint());
+                count += left * right * symbols;
+                cuts.push(Cut { earlier, parts });
+            }
+        }
         self.lengths.push(Length {
             slots,
             count: Divisor::new(&count),
-            clean: Natural::from(&clean),
-            parts,
+            cuts,
         });
         known.insert(slots, self.lengths.len() - 1);
         self.lengths.len() - 1
@@ -84,7 +101,10 @@ impl SparseWords {
 
     /// The bytes of its tables.
     pub(crate) fn memory(&self) -> usize {
-        let numbers = |length: &Length| length.count.memory() + length.clean.memory();
+        let numbers = |length: &Length| {
+            let cuts = length.cuts.iter().map(|cut| cut.earlier.memory());
+            length.count.memory() + size_of::<Cut>() * length.cuts.capacity() + cuts.sum::<usize>()
+        };
         size_of::<Length>() * self.lengths.capacity()
             + self.lengths.iter().map(numbers).sum::<usize>()
     }
@@ -96,6 +116,19 @@ impl SparseWords {
     /// The number of words, the silent one included.
     pub(crate) fn count(&self) -> &Natural {
         self.whole().count.value()
+    }
+
+    /// The mean number of transmissions in a word, the silent one included.
+    pub(crate) fn mean_weight(&self) -> f64 {
+        // For the latest lengths n, the longest first: the mean, and T(n − 1) / T(n).
+        let (mut means, mut ratios) = ([0.0; 3], [1.0; 2]);
+        for _ in self.gap..self.whole().slots {
+            let odds_of_sending = self.q as f64 * ratios[..self.gap].iter().product::<f64>();
+            let silent = 1.0 / (1.0 + odds_of_sending);
+            let mean = silent * means[0] + (1.0 - silent) * (1.0 + means[self.gap]);
+            (means, ratios) = ([mean, means[0], means[1]], [silent, ratios[0]]);
+        }
+        means[0]
     }
 
     /// The numbers that [`rank`](Self::rank) and [`unrank`](Self::unrank) work in: one for each
@@ -118,8 +151,17 @@ impl SparseWords {
     }
 
     /// The lengths on both sides of the cut.
-    fn sides(&self, length: &Length, straddled: bool) -> [&Length; 2] {
-        length.parts[usize::from(straddled)].map(|entry| &self.lengths[entry])
+    fn sides(&self, cut: &Cut) -> [&Length; 2] {
+        cut.parts.map(|entry| &self.lengths[entry])
+    }
+
+    /// The k of a word's cut, and the letter in slot `a − k`, which is silence for k = 0.
+    fn find_cut(&self, word: &[u8]) -> (usize, u8) {
+        let letters = (1..=self.gap).map(|k| (k, word[word.len() / 2 - k]));
+        letters.fold(
+            (0, 0),
+            |found, (k, letter)| if letter == 0 { found } else { (k, letter) },
+        )
     }
 
     fn unrank_part(
@@ -132,8 +174,8 @@ impl SparseWords {
         if length.count.value().len() == 1 {
             return self.unrank_limb(length, low(&stack[0]), word);
         }
-        let straddled = stack[0].try_sub(&length.clean);
-        let [left, right] = self.sides(length, straddled);
+        let later_cut = (1..=self.gap).rfind(|&k| stack[0].try_sub(&length.cuts[k].earlier));
+        let [left, right] = self.sides(&length.cuts[later_cut.unwrap_or(0)]);
         let (quotient, rest) = right.count.split(&stack[0], workspace);
         stack[0].set(quotient);
         stack[1].set(rest);
@@ -143,7 +185,7 @@ impl SparseWords {
             &mut word[length.slots - right.slots..],
             workspace,
         );
-        if straddled {
+        if later_cut.is_some() {
             let (quotient, symbol) = self.symbols.split(&stack[0], workspace);
             word[left.slots] = low(symbol) as u8 + 1;
             stack[0].set(quotient);
@@ -161,8 +203,8 @@ impl SparseWords {
         if length.count.value().len() == 1 {
             return stack[0].set(&[self.rank_limb(length, word)]);
         }
-        let symbol = word[length.slots / 2 - 1].checked_sub(1);
-        let [left, right] = self.sides(length, symbol.is_some());
+        let (k, letter) = self.find_cut(word);
+        let [left, right] = self.sides(&length.cuts[k]);
         self.rank_part(left, &word[..left.slots], stack, workspace);
         self.rank_part(
             right,
@@ -170,23 +212,21 @@ impl SparseWords {
             &mut stack[1..],
             workspace,
         );
-        if let Some(symbol) = symbol {
+        if let Some(symbol) = letter.checked_sub(1) {
             let with_symbol = self.symbols.join(&stack[0], &[symbol.into()], workspace);
             stack[0].set(with_symbol);
         }
         let joined = right.count.join(&stack[0], &stack[1], workspace);
         stack[0].set(joined);
-        if symbol.is_some() {
-            stack[0].add(&length.clean);
-        }
+        stack[0].add(&length.cuts[k].earlier);
     }
 
     /// [`unrank_part`](Self::unrank_part) in machine words.
     fn unrank_limb(&self, length: &Length, mut rank: u64, word: &mut [u8]) {
         if length.slots <= LEAF {
-            // After a symbol the rank is below the next count, so that slot stays silent.
-            for (byte, rest) in word.iter_mut().zip((1..length.slots).rev()) {
-                let (silent, sending) = (self.leaf_counts[rest], self.leaf_counts[rest - 1]);
+            // After a symbol the rank is below the next count, so its gap stays silent.
+            for (byte, rest) in word.iter_mut().zip((self.gap..length.slots).rev()) {
+                let (silent, sending) = (self.leaf_counts[rest], self.leaf_counts[rest - self.gap]);
                 let (beyond, is_silent) = rank.overflowing_sub(silent);
                 let pick = |a, b| core::hint::select_unpredictable(is_silent, a, b);
                 let beyond = pick(0, beyond);
@@ -195,12 +235,16 @@ impl SparseWords {
             }
             return;
         }
-        let straddled = rank >= low(&length.clean);
-        rank -= u64::from(straddled) * low(&length.clean);
-        let [left, right] = self.sides(length, straddled);
+        let k = length.cuts[1..]
+            .iter()
+            .filter(|cut| rank >= low(&cut.earlier))
+            .count();
+        let (straddled, [left, right]) = (k > 0, self.sides(&length.cuts[k]));
+        rank -= low(&length.cuts[k].earlier);
         let (count, symbols) = (low(right.count.value()), if straddled { self.q } else { 1 });
         self.unrank_limb(right, rank % count, &mut word[length.slots - right.slots..]);
-        word[length.slots / 2 - 1] = (rank / count % symbols) as u8 + u8::from(straddled);
+        word[left.slots - usize::from(!straddled)] =
+            (rank / count % symbols) as u8 + u8::from(straddled);
         self.unrank_limb(left, rank / count / symbols, &mut word[..left.slots]);
     }
 
@@ -209,17 +253,20 @@ impl SparseWords {
         if length.slots <= LEAF {
             let earlier = |(&byte, rest): (&u8, usize)| {
                 u64::from(byte != 0) * self.leaf_counts[rest]
-                    + u64::from(byte.saturating_sub(1)) * self.leaf_counts[rest - 1]
+                    + u64::from(byte.saturating_sub(1)) * self.leaf_counts[rest - self.gap]
             };
-            return word.iter().zip((1..length.slots).rev()).map(earlier).sum();
+            return word
+                .iter()
+                .zip((self.gap..length.slots).rev())
+                .map(earlier)
+                .sum();
         }
-        let byte = word[length.slots / 2 - 1];
-        let [left, right] = self.sides(length, byte != 0);
-        let (offset, symbols) = if byte == 0 {
-            (0, 1)
-        } else {
-            (low(&length.clean), self.q)
-        };
+        let (k, byte) = self.find_cut(word);
+        let [left, right] = self.sides(&length.cuts[k]);
+        let (offset, symbols) = (
+            low(&length.cuts[k].earlier),
+            if k == 0 { 1 } else { self.q },
+        );
         let left =
             self.rank_limb(left, &word[..left.slots]) * symbols + u64::from(byte.saturating_sub(1));
         offset

@@ -249,10 +249,10 @@ impl Decoder {
     /// Counts idle blocks that end a silence after the source's stream, unless they start a relay's
     /// filler. They are all that is heard of a second stream whose start the search has missed.
     fn watch_for_beacon(&mut self) {
-        let (content, lag) = (self.sink.content(), self.code().lag());
-        let is_over = self.inboxes[0].frames.is_closed() && self.after_message >= lag;
+        let (content, idle) = (self.sink.content(), self.code().idle_blocks());
+        let is_over = self.inboxes[0].frames.is_closed() && self.after_message >= idle;
         let (beacons, is_stray) = match (content, self.beacons) {
-            (Content::Idle, Some(beacons)) if beacons < lag => (Some(beacons + 1), false),
+            (Content::Idle, Some(beacons)) if beacons < idle => (Some(beacons + 1), false),
             (Content::Idle, beacons) => (None, beacons.is_some()),
             (Content::Off, beacons) => (is_over.then_some(0), beacons > Some(0)),
             (Content::Message(_), _) => (None, false),

@@ -71,7 +71,7 @@ impl StreamFormat {
         Self {
             source: NodeId::SOURCE,
             bits: code.bits(),
-            idle: IdleSchedule::new(code.lag().max(1), code.protection().is_some()),
+            idle: IdleSchedule::new(code.idle_blocks(), code.protection().is_some()),
         }
     }
 

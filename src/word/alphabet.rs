@@ -33,6 +33,11 @@ impl Alphabet {
         self.q() + 1
     }
 
+    /// The share of its letters that are transmissions.
+    pub(crate) fn fill(self) -> f64 {
+        f64::from(self.q()) / f64::from(self.letters())
+    }
+
     /// The smallest alphabet that has all these slots.
     pub(crate) fn least_for(slots: &[Slot]) -> Self {
         Self(largest(Slot::as_bytes(slots)).max(1))

@@ -73,7 +73,7 @@ impl Word {
     /// The number of slots in which the word sends.
     #[must_use]
     pub fn weight(&self) -> usize {
-        self.iter().filter(|slot| !slot.is_silent()).count()
+        weight(self)
     }
 
     /// Whether the word sends in no slot.
@@ -190,8 +190,22 @@ pub(crate) fn all_silent(slots: &[Slot]) -> bool {
     alphabet::largest(Slot::as_bytes(slots)) == 0
 }
 
-/// Whether slots in their byte form send twice in a row.
-pub(crate) fn has_neighbours(bytes: &[u8]) -> bool {
-    let pairs = bytes.iter().zip(bytes.get(1..).unwrap_or_default());
-    pairs.fold(0, |both, (&a, &b)| both | a.min(b)) != 0
+/// The number of transmissions. A byte counts those of a short run, so that the loop works on whole vectors.
+pub(crate) fn weight(slots: &[Slot]) -> usize {
+    let count = |run: &[Slot]| {
+        run.iter()
+            .fold(0u8, |count, slot| count + u8::from(!slot.is_silent()))
+    };
+    crate::math::cpu::tuned(
+        #[inline(always)]
+        || slots.chunks(128).map(|run| usize::from(count(run))).sum(),
+    )
+}
+
+/// Whether some transmission, among slots in their byte form, has another within the next `gap` slots.
+pub(crate) fn has_neighbours(bytes: &[u8], gap: usize) -> bool {
+    (1..=gap).any(|distance| {
+        let pairs = bytes.iter().zip(bytes.get(distance..).unwrap_or_default());
+        pairs.fold(0, |both, (&a, &b)| both | a.min(b)) != 0
+    })
 }

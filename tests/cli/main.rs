@@ -9,6 +9,7 @@ mod files;
 mod numbering;
 mod packets;
 mod pipes;
+mod shared_medium;
 mod simulate;
 mod sweep;
 mod time_sharing;

@@ -92,8 +92,8 @@ fn what_is_unclear_is_refused_with_its_line_and_cause() {
             "line 5: messages 0 and 1 share",
         ),
         (
-            with("later = 1").replace("t = 1", "t = 3"),
-            "line 1: the code has format version 3",
+            with("later = 1").replace("t = 1", "t = 4"),
+            "line 1: the code has format version 4",
         ),
         (
             FILE.replace("6, 5", "12, 5"),
@@ -161,7 +161,7 @@ fn an_error_names_the_line_of_the_key_at_fault() {
         format!("unknown = 1 #!\n{FILE}"),
         FILE.replace("16", "16.5 #!"),
         FILE.replace("q = 2", "q = 3 #!\nscheme = 'blind'") + share,
-        "format = '3' #!\nlater = 1".into(),
+        "format = '4' #!\nlater = 1".into(),
         "format = 1\nq = 1\nblock = 1 #!\nweights = []".into(),
     ];
     let appended = appended.map(|lines| FILE.to_owned() + &lines);

@@ -6,7 +6,11 @@ use std::fmt::Debug;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use relay_timing::stream::{Decoder, Encoder, Event, Forwarder};
-use relay_timing::{Alphabet, BigUint, Code, CodeBuilder, Gap, NodeId, Pattern, Scheme, Word};
+use relay_timing::{
+    Alphabet, BigUint, Code, CodeBuilder, Gap, Medium, NodeId, Pattern, Scheme, Word,
+};
+
+pub const MEDIA: [Medium; 2] = [Medium::Directed, Medium::Shared];
 
 /// A property test that takes the same cases in every run.
 pub fn seeded(cases: u32) -> ProptestConfig {
@@ -90,7 +94,26 @@ pub fn every_kind() -> Vec<Code> {
         .into_iter()
         .chain(shared)
         .chain(unprotected_kinds_of_format_2())
+        .chain(unprotected_shared_kinds())
         .collect()
+}
+
+pub fn shared(q: u32, block: usize, relays: usize) -> CodeBuilder {
+    builder(q, block, relays).medium(Medium::Shared)
+}
+
+pub fn unprotected_shared_kinds() -> [Code; 6] {
+    let builders = [
+        shared(1, 24, 4),
+        shared(2, 20, 3).scheme(Scheme::Forward),
+        shared(2, 30, 3).lag(2).share(NodeId(2), 3),
+        shared(1, 48, 3).share(NodeId(1), 6),
+        shared(2, 25, 3).scheme(Scheme::Fixed),
+        shared(2, 30, 4)
+            .links([1, 15, 15, 15, 1])
+            .scheme(Scheme::Fixed),
+    ];
+    builders.map(|builder| builder.build().unwrap())
 }
 
 pub fn unprotected_kinds_of_format_2() -> [Code; 4] {
@@ -111,7 +134,7 @@ pub fn unprotected_kinds_of_format_2() -> [Code; 4] {
 }
 
 /// A protected code of each kind.
-pub fn protected_kinds() -> [Code; 9] {
+pub fn protected_kinds() -> [Code; 15] {
     let builders = [
         builder(2, 200, 3),
         builder(1, 256, 2).lag(2),
@@ -124,6 +147,14 @@ pub fn protected_kinds() -> [Code; 9] {
         Code::builder()
             .links([7, 1, 3])
             .block(240)
+            .scheme(Scheme::Fixed),
+        shared(1, 256, 2).lag(2),
+        shared(2, 240, 4),
+        shared(2, 200, 3).scheme(Scheme::Fixed).lag(2),
+        shared(255, 100, 2).share(NodeId(2), 9),
+        shared(2, 320, 3).links([4, 1, 2, 8]),
+        shared(2, 300, 4)
+            .links([1, 15, 15, 15, 1])
             .scheme(Scheme::Fixed),
     ];
     builders.map(|builder| builder.noise(1e-3).build().unwrap())

@@ -192,7 +192,7 @@ fn a_stream_that_is_cut_short_never_ends_cleanly() {
         .into_iter()
         .map(|code| Run::new(code, FRAME, 2))
     {
-        for kept in 0..run.trace[0].len() - 2 {
+        for kept in 0..run.trace[0].len() - run.code.idle_blocks().max(2) {
             let gaps = run.gaps(0, |words| words.truncate(kept));
             assert!(
                 gaps.iter()

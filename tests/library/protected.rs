@@ -328,16 +328,22 @@ fn a_share_that_is_too_large_beside_parity_names_one_that_fits() {
 
 #[cfg(feature = "toml")]
 #[test]
-fn only_new_kinds_of_code_are_saved_as_format_2() {
+fn a_code_is_saved_in_the_oldest_format_that_holds_it() {
     for code in protected_kinds()
         .into_iter()
         .chain(unprotected_kinds_of_format_2())
     {
         let text = code.to_toml();
         assert_eq!(Code::from_toml(&text).as_ref(), Ok(&code));
+        let format = if code.medium() == relay_timing::Medium::Shared {
+            3
+        } else {
+            2
+        };
+        let [needed, older] = [format, format - 1].map(|format| format!("format = {format}"));
         assert_error(
-            Code::from_toml(&text.replace("format = 2", "format = 1")),
-            "needs `format = 2`",
+            Code::from_toml(&text.replace(&needed, &older)),
+            &format!("needs `{needed}`"),
         );
         assert_eq!(
             postcard::from_bytes(&postcard::to_allocvec(&code).unwrap()),

@@ -3,9 +3,9 @@
 use itertools::iproduct;
 use proptest::prelude::*;
 use relay_timing::reference::{Cascade, Node};
-use relay_timing::{BigUint, Code, Error, Message, NodeId, Slot, Word};
+use relay_timing::{BigUint, Code, Error, Medium, Message, NodeId, Slot, Word};
 
-use crate::common::{below, builder, seeded};
+use crate::common::{MEDIA, below, builder, seeded};
 use crate::twin::run_beside_the_reference;
 
 /// Sends 30 blocks, some of them idle, and damages one word in `one_in`. Gives the messages that were
@@ -34,7 +34,7 @@ fn run(code: &Code, seed: u64, one_in: u32) -> (usize, usize) {
 }
 
 proptest! {
-    #![proptest_config(seeded(200))]
+    #![proptest_config(seeded(400))]
 
     #[test]
     fn any_weights_and_shares_give_the_references_slots_also_after_faults(
@@ -42,10 +42,12 @@ proptest! {
         block in 4..=90usize,
         relays in prop::collection::vec((5..=50usize, 0..=6usize, any::<bool>()), 0..=4),
         lag in 1..=2usize,
+        medium in prop::sample::select(&MEDIA[..]),
         seed: u64,
     ) {
-        let weights: Vec<usize> = relays.iter().map(|relay| (relay.0 * block).div_ceil(100)).collect();
-        let mut builder = builder(q, block, relays.len()).weights(weights).lag(lag);
+        let whole = if medium == Medium::Shared { 150 } else { 100 };
+        let weights: Vec<usize> = relays.iter().map(|relay| (relay.0 * block).div_ceil(whole)).collect();
+        let mut builder = builder(q, block, relays.len()).weights(weights).lag(lag).medium(medium);
         for (node, &(_, bits, is_steady)) in (1..).map(NodeId).zip(&relays) {
             builder = match (bits.saturating_sub(3), is_steady) {
                 (0, _) => builder,
@@ -63,42 +65,50 @@ proptest! {
 
 #[test]
 fn planned_codes_give_the_references_slots_at_long_blocks_and_in_deep_cascades() {
-    for (q, block, relays) in [
+    let cascades = [
         (2, 1024, 2),
         (1, 300, 3),
         (255, 130, 2),
         (2, 40, 16),
         (1, 2, 0),
-    ] {
-        let (sent, arrived) = run(&builder(q, block, relays).build().unwrap(), 1, u32::MAX);
+    ];
+    for (medium, (q, block, relays)) in iproduct!(MEDIA, cascades) {
+        let (sent, arrived) = run(
+            &builder(q, block, relays).medium(medium).build().unwrap(),
+            1,
+            u32::MAX,
+        );
         assert!(arrived == sent && sent > 20);
     }
 }
 
 #[test]
 fn the_planner_finds_the_references_best_code_or_none() {
-    for (q, block, relays) in iproduct!([1, 2, 3, 255], (1..=24).chain([64]), 0..=4) {
-        let planned = builder(q, block, relays).build().ok();
+    for (medium, q, block, relays) in iproduct!(MEDIA, [1, 2, 3, 255], (1..=24).chain([64]), 0..=4)
+    {
+        let planned = builder(q, block, relays).medium(medium).build().ok();
         let planned = planned
             .as_ref()
             .map(|code| (code.weights(), code.messages()));
-        let best = Cascade::best(q, block, relays).ok();
+        let best = Cascade::best(medium, q, block, relays).ok();
         assert_eq!(
             planned,
             best.as_ref().map(|best| (best.weights(), best.messages())),
-            "{q}, {block}, {relays}"
+            "{medium}, {q}, {block}, {relays}"
         );
     }
 }
 
 #[test]
 fn the_reference_refuses_what_it_cannot_do() {
-    let new = |q, block, weight, own: u8| Cascade::new(q, block, &[weight], &[own.into()]);
+    let new = |q, block, weight, own: u8| {
+        Cascade::new(Medium::Directed, q, block, &[weight], &[own.into()])
+    };
     for refused in [
         new(0, 8, 3, 1),
         new(2, 1025, 3, 1),
         new(2, 8, 9, 1),
-        Cascade::best(2, 8, 17),
+        Cascade::best(Medium::Directed, 2, 8, 17),
     ] {
         assert!(matches!(refused, Err(Error::Parameter { .. })));
     }

@@ -2,7 +2,9 @@
 //! this file too.
 
 use relay_timing::relay_timing_core as core;
-use relay_timing::{BigUint, Code, Content, Message, NodeId, Relay, Sink, Source, Word, reference};
+use relay_timing::{
+    BigUint, Code, Content, Medium, Message, NodeId, Relay, Sink, Source, Word, reference,
+};
 
 /// The number of values that each relay has for its own data: its messages, and perhaps "nothing".
 fn own_values(code: &Code) -> Vec<BigUint> {
@@ -44,8 +46,14 @@ pub fn run_beside_the_reference(
     mut link: impl FnMut(&mut Word),
 ) -> usize {
     let (layout, own) = (code.layout(), own_values(code));
-    let cascade =
-        reference::Cascade::new(code.alphabet().q(), code.block(), code.weights(), &own).unwrap();
+    let cascade = reference::Cascade::new(
+        code.medium(),
+        code.alphabet().q(),
+        code.block(),
+        code.weights(),
+        &own,
+    )
+    .unwrap();
     assert_eq!(cascade.messages(), code.messages(), "{code:?}");
     // With lag 2 the even and the odd blocks are two cascades.
     let plain = |node| vec![reference::Node::new(&cascade, node).unwrap(); code.lag()];
@@ -73,10 +81,17 @@ pub fn run_beside_the_reference(
         let (mut plains, mut limbs) = (plain(node), memory(node));
         let mut relay = core::Relay::new(&layout, NodeId(node), &mut limbs).unwrap();
         let mut tuned = Relay::new(code, NodeId(node)).unwrap();
+        let mut is_out_of_step = [false; 2];
         for (block, word) in words.iter_mut().enumerate() {
             link(word);
             let (plain, value) = (&mut plains[block % code.lag()], draw(&own[node - 1]));
-            let heard = plain.hear(word);
+            // On a shared medium a relay reads no message between a fault and the next idle block.
+            let is_out_of_step = &mut is_out_of_step[block % code.lag()];
+            let heard = plain
+                .hear(word)
+                .ok()
+                .filter(|heard| heard.is_none() || !*is_out_of_step);
+            *is_out_of_step = heard.is_none() && code.medium() == Medium::Shared;
             let messages = heard
                 .clone()
                 .unwrap_or_default()
@@ -89,14 +104,14 @@ pub fn run_beside_the_reference(
             }
             assert_eq!(
                 tuned.step_in_place(&mut other).is_ok(),
-                heard.is_ok(),
+                heard.is_some(),
                 "{code:?}"
             );
             let found = match own.content() {
                 Content::Message(own) => relay.step_with_own(&mut *word, own),
                 _ => relay.step(&mut *word),
             };
-            assert_eq!(found.unwrap().is_ok(), heard.is_ok(), "{code:?}");
+            assert_eq!(found.unwrap().is_ok(), heard.is_some(), "{code:?}");
             assert_eq!([&*word, &other], [&expected; 2], "{code:?}, relay {node}");
         }
     }

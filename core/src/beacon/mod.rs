@@ -19,8 +19,13 @@ pub(crate) struct Beacon<'a> {
 }
 
 impl Beacon<'_> {
+    /// The slots of its letters.
+    pub(crate) fn slots(&self) -> core::ops::Range<usize> {
+        self.start..self.start + self.letters.len()
+    }
+
     /// Writes its letters into a block.
     pub(crate) fn write(&self, block: &mut [u8]) {
-        block[self.start..][..self.letters.len()].copy_from_slice(self.letters);
+        block[self.slots()].copy_from_slice(self.letters);
     }
 }

@@ -45,9 +45,9 @@ pub struct PacketReader<M> {
     is_damaged: bool,
     /// Whether a block outside a frame has failed since then. That may have been noise on a quiet line.
     is_suspect: bool,
-    /// The idle blocks since that block. Up to `lag` of them can be the start of the next frame.
+    /// The idle blocks since that block. Up to `opening_idles` of them can be the start of the next frame.
     idles: u8,
-    lag: u8,
+    opening_idles: u8,
 }
 
 impl<M: AsRef<[u64]> + AsMut<[u64]>> PacketReader<M> {
@@ -76,7 +76,7 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> PacketReader<M> {
             is_damaged: false,
             is_suspect: false,
             idles: 0,
-            lag: layout.lag as u8,
+            opening_idles: layout.idle_blocks() as u8,
         })
     }
 
@@ -122,7 +122,7 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> PacketReader<M> {
                 // Idle blocks after a fault end a frame, so there was more than noise, unless they
                 // only start the next one.
                 self.idles = self.idles.saturating_add(self.is_suspect.into());
-                self.is_damaged |= self.is_within_packet() || self.idles > self.lag;
+                self.is_damaged |= self.is_within_packet() || self.idles > self.opening_idles;
                 self.restart(Next::Length);
             }
             // A relay's packets only pause while the source's blocks are missing.

@@ -11,8 +11,8 @@ use crate::layout::Layout;
 /// The bytes of its length that a packet takes in the queue.
 const LENGTH: usize = 2;
 
-/// A frame ends with the first packet after this many blocks for each block of lag. That costs 3% in
-/// idle blocks, and bounds what a fault can spoil.
+/// A frame ends with the first packet after this many blocks for each idle block that follows it. That
+/// costs 3%, and bounds what a fault can spoil.
 const FRAME_BLOCKS: usize = 32;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -77,7 +77,7 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> PacketWriter<M> {
         let (format, is_source) = (PacketFormat::new(layout, node)?, node == NodeId::SOURCE);
         Misuse::check_memory(memory.as_ref().len(), layout.writer_memory(node, 0))?;
         let mut idle = match is_source {
-            true => IdleSchedule::new(layout.lag, layout.is_protected()),
+            true => IdleSchedule::new(layout.idle_blocks(), layout.is_protected()),
             false => IdleSchedule::new(1, false),
         };
         idle.restart();

@@ -2,8 +2,12 @@
 //! which each later relay sends.
 //!
 //! Relay `i + d` now carries what node `i` sent `d` turns ago. So node `i` places those messages'
-//! patterns one inside the other, from the last relay back to itself. An idle relay counts as
-//! sending in its idle pattern whatever comes after it, so nothing before an idle block matters.
+//! patterns one inside the other, from the last relay back to itself.
+//!
+//! On a directed medium a word avoids the next node. An idle relay counts as sending in its idle pattern
+//! whatever comes after it, so nothing before an idle block matters. On a shared medium a word lies in
+//! the first slots in which neither of the next two nodes sends. An idle relay sends in none, so nothing
+//! before two idle blocks in a row matters.
 //!
 //! A node without a weight has no pattern, and listens in all of its predecessor's slots. That is
 //! the sink, and every node of the fixed schedule.
@@ -18,18 +22,22 @@ pub(super) struct Lane<'a> {
     legs: &'a [Leg<'a>],
     own: usize,
     sizes: &'a Sizes,
-    /// The index of this node's last message in the ring, and the number of messages since the last
-    /// idle block, as far as the ring holds them.
+    /// The index of this node's last turn in the ring, and the number of its latest turns that matter, as
+    /// far as the ring holds them. All earlier ones count as idle.
     newest: &'a mut u32,
-    busy: &'a mut u32,
+    relevant: &'a mut u32,
     /// The slots in which this node listens in its next turn.
     listening: &'a mut [u64],
     /// A ring with a message for each later relay. Where legs repeat, each has the relative pattern
     /// of the node that carried it last.
     history: &'a mut [u64],
+    /// The slots in which the successor sends in the next turn, and the ring's idle entries. Both are
+    /// empty on a directed medium.
+    successor: &'a mut [u64],
+    idle_entries: &'a mut [u64],
 }
 
-/// The slots in which a relay counts as listening while it is idle.
+/// The slots in which a relay on a directed medium counts as listening while it is idle.
 #[inline]
 fn idle_listening(leg: &Leg<'_>, listening: &mut [u64]) {
     match leg.idle {
@@ -49,15 +57,17 @@ impl<'a> Lane<'a> {
         memory: &'a mut [u64],
     ) -> Self {
         let buffers = sizes.lane.split(memory);
-        let [newest, busy] = bytemuck::cast_mut::<u64, [u32; 2]>(&mut buffers.counters[0]);
+        let [newest, relevant] = bytemuck::cast_mut::<u64, [u32; 2]>(&mut buffers.counters[0]);
         Self {
             legs: layout.legs,
             own: segment.leg(node),
             sizes,
             newest,
-            busy,
+            relevant,
             listening: buffers.listening,
             history: buffers.history,
+            successor: buffers.successor,
+            idle_entries: buffers.idle_entries,
         }
     }
 
@@ -65,6 +75,11 @@ impl<'a> Lane<'a> {
     #[inline]
     pub(super) fn listening(sizes: &Sizes, memory: &'a [u64], before: &Leg<'_>) -> &'a [u64] {
         &sizes.lane.split(memory).listening[..mask::limbs(before.slots)]
+    }
+
+    #[inline]
+    fn is_shared(&self) -> bool {
+        !self.successor.is_empty()
     }
 
     /// Its own leg, if that has a pattern.
@@ -76,18 +91,75 @@ impl<'a> Lane<'a> {
 
     /// Forgets its past. `before` is the predecessor's leg.
     pub(super) fn start(&mut self, before: Option<&Leg<'_>>) {
-        *self.newest = 0;
-        mask::set_first(self.listening, before.map_or(0, |leg| leg.slots));
-        self.rest();
+        (*self.newest, *self.relevant) = (0, 0);
+        self.successor.fill(0);
+        before.inspect(|leg| leg.usable_slots(self.listening));
+        self.listen_while_idle();
     }
 
-    /// Makes the next turn an idle one.
+    /// Makes the next turn an idle one. `open` and `pattern` are room to work in.
     #[inline]
-    pub(super) fn rest(&mut self) {
-        *self.busy = 0;
-        if let Some(leg) = self.weighted() {
+    pub(super) fn rest<C: Codecs>(
+        &mut self,
+        codecs: &mut C,
+        [open, pattern]: [&mut [u64]; 2],
+    ) -> Result<(), C::Error> {
+        if self.is_shared() {
+            self.shift(codecs, open, pattern)?;
+        }
+        if self.is_shared()
+            && *self.relevant > 0
+            && !mask::contains(self.idle_entries, *self.newest as usize)
+        {
+            self.push();
+            mask::insert(self.idle_entries, *self.newest as usize);
+        } else {
+            *self.relevant = 0;
+        }
+        self.listen_while_idle();
+        Ok(())
+    }
+
+    #[inline]
+    fn listen_while_idle(&mut self) {
+        let Some(leg) = self.weighted() else {
+            return;
+        };
+        if self.is_shared() {
+            self.listening.fill(0);
+            self.listen_beside_sending(leg);
+        } else {
             idle_listening(leg, &mut self.listening[..mask::limbs(leg.slots)]);
         }
+    }
+
+    /// Turns the slots in which this relay sends into those in which it listens.
+    #[inline]
+    fn listen_beside_sending(&mut self, leg: &Leg<'_>) {
+        let is_shared = self.is_shared();
+        let slots = &mut self.listening[..mask::limbs(leg.slots)];
+        for (own, successor) in slots.iter_mut().zip(&*self.successor) {
+            *own |= successor;
+        }
+        mask::invert(slots, leg.slots);
+        if is_shared {
+            mask::keep_first(slots, self.legs[self.own - 1].listening);
+        }
+    }
+
+    /// Makes room in the ring for this node's next turn, and says whether it has a ring. The last relay's
+    /// turn leaves it.
+    #[inline]
+    fn push(&mut self) -> bool {
+        let Some(last) = self.sizes.depth.checked_sub(2) else {
+            return false;
+        };
+        let newest = (*self.newest as usize).checked_sub(1).unwrap_or(last);
+        (*self.newest, *self.relevant) = (newest as u32, (*self.relevant).min(last as u32) + 1);
+        if let Some(limb) = self.idle_entries.get_mut(newest / 64) {
+            *limb &= !(1 << (newest % 64));
+        }
+        true
     }
 
     /// Makes the next turn carry a payload. It writes the word, if there is a place for it, and leaves
@@ -105,11 +177,9 @@ impl<'a> Lane<'a> {
             return Ok(());
         }
         self.shift(codecs, open, pattern)?;
-        // The last relay's message has now left the ring.
-        if let Some(last) = self.sizes.depth.checked_sub(2) {
-            let newest = (*self.newest as usize).checked_sub(1).unwrap_or(last);
-            (*self.newest, *self.busy) = (newest as u32, (*self.busy).min(last as u32) + 1);
-            let entry = &mut self.history[newest * self.sizes.entry..][..self.sizes.entry];
+        if self.push() {
+            let entry =
+                &mut self.history[*self.newest as usize * self.sizes.entry..][..self.sizes.entry];
             let (message, kept) = entry.split_at_mut(payload.message.len());
             message.copy_from_slice(payload.message);
             if !kept.is_empty() {
@@ -129,7 +199,7 @@ impl<'a> Lane<'a> {
             codecs.scatter(if weighted.is_some() { listening } else { open }, word);
         }
         if let Some(leg) = weighted {
-            mask::invert(listening, leg.slots);
+            self.listen_beside_sending(leg);
         }
         Ok(())
     }
@@ -143,22 +213,44 @@ impl<'a> Lane<'a> {
         pattern: &mut [u64],
     ) -> Result<(), C::Error> {
         let (later, width) = (self.sizes.depth - 1, self.sizes.entry);
-        let (slots, busy) = (self.legs[self.own].slots, *self.busy as usize);
-        match busy < later {
-            true => idle_listening(&self.legs[self.own + busy + 1], open),
-            false => mask::set_first(open, slots),
+        let (relevant, is_shared) = (*self.relevant as usize, self.is_shared());
+        let slots = self.legs[self.own].slots;
+        // The node at which the walk back begins sees only idle relays after it.
+        let first = &self.legs[self.own + relevant];
+        if relevant == later {
+            first.usable_slots(open);
+        } else if is_shared {
+            mask::set_first(open, first.listening);
+        } else {
+            idle_listening(&self.legs[self.own + relevant + 1], open);
         }
-        for age in (0..busy).rev() {
+        self.successor.fill(0);
+        let mut is_next_idle = relevant < later;
+        for age in (0..relevant).rev() {
             let (place, leg) = (*self.newest as usize + age, self.own + age + 1);
             let place = if place < later { place } else { place - later };
-            let entry = &mut self.history[place * width..][..width];
-            let (message, kept) = entry.split_at_mut(self.sizes.message);
-            let pattern = if kept.is_empty() { &mut *pattern } else { kept };
-            if !self.legs[leg].repeats {
-                codecs.pattern(leg, message, open, pattern)?;
+            let is_idle = is_shared && mask::contains(self.idle_entries, place);
+            if is_idle {
+                open.fill(0);
+            } else {
+                let entry = &mut self.history[place * width..][..width];
+                let (message, kept) = entry.split_at_mut(self.sizes.message);
+                let pattern = if kept.is_empty() { &mut *pattern } else { kept };
+                if !self.legs[leg].repeats {
+                    codecs.pattern(leg, message, open, pattern)?;
+                }
+                codecs.deposit(pattern, open);
             }
-            codecs.deposit(pattern, open);
+            // `open` now has this relay's sending slots, and becomes the room of the node before it.
+            for (own, next) in open.iter_mut().zip(&mut *self.successor) {
+                (*own, *next) = (*own | *next, *own);
+            }
             mask::invert(open, slots);
+            // An idle relay leaves more room than the two nodes before it use.
+            if is_shared && (is_idle || is_next_idle) {
+                mask::keep_first(open, self.legs[leg - 1].listening);
+            }
+            is_next_idle = is_idle;
         }
         Ok(())
     }

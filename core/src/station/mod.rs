@@ -1,6 +1,7 @@
 //! A node's state, and its whole step as a source, a relay or a sink. It serves any layout, and both
 //! forms of the [`Codecs`].
 
+mod hearing;
 mod lane;
 mod payloads;
 pub(crate) mod sizes;
@@ -32,6 +33,8 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Station<M> {
             node,
             phase: 0,
             kind: Kind::Off,
+            sent: [Kind::Off; 2],
+            is_out_of_step: [false; 2],
             health: Health::default(),
         };
         let mut station = Self {

@@ -36,8 +36,12 @@ buffers! {
         counters,
         /// The slots in which this node listens next.
         listening,
+        /// On a shared medium, the slots in which its successor sends meanwhile.
+        successor,
         /// A ring with an entry for each later relay: a message, and its pattern if some leg repeats it.
         history,
+        /// On a shared medium, the mask of the ring's entries that stand for idle blocks.
+        idle_entries,
     }
 }
 
@@ -106,8 +110,7 @@ impl Sizes {
         }
         let depth = match layout.relays + 1 - node {
             0 => 0,
-            // Its successor listens everywhere, so no later word matters.
-            _ if layout.legs[node].listening == layout.legs[node].slots => 1,
+            _ if layout.legs[node].has_fixed_slots() => 1,
             nodes => nodes,
         };
         let (message, extra, mask) = (
@@ -120,7 +123,13 @@ impl Sizes {
         let lane = LaneBuffers {
             counters: 1,
             listening: mask,
+            successor: if layout.is_shared { mask } else { 0 },
             history: depth.saturating_sub(1) * entry,
+            idle_entries: if layout.is_shared {
+                mask::limbs(depth)
+            } else {
+                0
+            },
         };
         let has_spare = node == 1 && limbs::bit_len(layout.legs[0].extras) > 1;
         let codes = &layout.link_codes;

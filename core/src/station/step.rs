@@ -3,6 +3,7 @@
 //!
 //! With lag 2 the even and the odd blocks are two cascades, each with its own lanes.
 
+use super::hearing::Hearing;
 use super::lane::Lane;
 use super::payloads::Payloads;
 use super::sizes::Sizes;
@@ -24,7 +25,29 @@ pub(super) struct State {
     pub(super) phase: usize,
     /// The kind of the last block.
     pub(super) kind: Kind,
+    /// The kind of its last block in each cascade, which its successor sends next.
+    pub(super) sent: [Kind; 2],
+    /// Whether each cascade has had a fault since its last block without a message.
+    pub(super) is_out_of_step: [bool; 2],
     pub(super) health: Health,
+}
+
+impl State {
+    /// What the node hears in its next block.
+    #[inline]
+    fn hearing<'a>(
+        &self,
+        layout: &'a Layout<'a>,
+        sizes: &'a Sizes,
+        lanes: &'a [u64],
+    ) -> Hearing<'a> {
+        Hearing {
+            layout,
+            sizes,
+            node: self.node.0,
+            lanes: &lanes[sizes.lane_start(self.phase, 0)..],
+        }
+    }
 }
 
 /// A station with its memory divided into [`Buffers`](super::sizes::Buffers).
@@ -75,6 +98,7 @@ impl<'a> Step<'a> {
     /// Makes every lane that of a node which has heard nothing.
     pub(super) fn forget(&mut self) {
         let (layout, sizes, node) = (self.layout, self.sizes, self.state.node.0);
+        (self.state.sent, self.state.is_out_of_step) = ([Kind::Off; 2], [false; 2]);
         for phase in 0..sizes.lag {
             for (index, segment) in layout.segments[..sizes.segments].iter().enumerate() {
                 let before = (index < sizes.heard).then(|| &layout.legs[segment.leg(node - 1)]);
@@ -90,13 +114,19 @@ impl<'a> Step<'a> {
     /// The fault on the link. Go on as with [`Kind::Off`].
     pub fn hear(&mut self, codecs: &mut impl Codecs, turn: &mut Turn<'_>) -> Result<Kind, Fault> {
         let block = Slot::as_bytes_mut(turn.slots);
-        let heard = match turn.cue {
+        let mut heard = match turn.cue {
             Cue::Beacon => Ok(Kind::Idle),
             _ => self.correct(block).and_then(|is_on| match is_on {
                 true => self.decode(codecs, block),
                 false => Ok(Kind::Off),
             }),
         };
+        let is_out_of_step = &mut self.state.is_out_of_step[self.state.phase];
+        if *is_out_of_step && heard == Ok(Kind::Message) {
+            heard = Err(Fault::OutOfStep);
+        }
+        let has_pattern = || self.sizes.depth > 0 && self.layout.legs[self.state.node.0].weight > 0;
+        *is_out_of_step = heard.is_err() && self.layout.is_shared && has_pattern();
         let health = &mut self.state.health;
         health.blocks = health.blocks.wrapping_add(1);
         health.faults = health.faults.wrapping_add(heard.is_err().into());
@@ -107,16 +137,12 @@ impl<'a> Step<'a> {
     /// Repairs a block if its link is protected, and says whether the sender was on.
     #[inline]
     fn correct(&mut self, block: &mut [u8]) -> Result<bool, Fault> {
-        let (layout, sizes, sender) = (self.layout, self.sizes, self.state.node.0 - 1);
-        let Some(code) = layout.link_codes.code(sender) else {
+        let Some(code) = self.layout.link_codes.code(self.state.node.0 - 1) else {
             return Ok(true);
         };
-        self.covered.fill(0);
-        for (index, segment) in layout.segments[..sizes.heard].iter().enumerate() {
-            let leg = &layout.legs[segment.leg(sender)];
-            let lane = &self.lanes[sizes.lane_start(self.state.phase, index)..];
-            mask::insert_all(self.covered, Lane::listening(sizes, lane, leg), leg.start);
-        }
+        self.state
+            .hearing(self.layout, self.sizes, self.lanes)
+            .covered(self.covered);
         let Some(repair) = code.decode(block, self.covered, self.link)? else {
             return Ok(false);
         };
@@ -205,7 +231,7 @@ impl<'a> Step<'a> {
         if kind != Kind::Message || self.layout.legs[link].slots < block.len() {
             block.fill(0);
         }
-        let sent = self.advance(codecs, kind, Some(block));
+        let sent = self.encode(codecs, kind, Some(block));
         match (kind, self.layout.link_codes.code(link)) {
             _ if sent.is_err() => {
                 block.fill(0);
@@ -220,6 +246,7 @@ impl<'a> Step<'a> {
                 .for_each(|beacon| beacon.write(block)),
             _ => {}
         }
+        self.advance(kind, sent.is_ok(), turn);
         sent
     }
 
@@ -235,29 +262,33 @@ impl<'a> Step<'a> {
         kind: Kind,
         turn: &mut Turn<'_>,
     ) -> Result<(), C::Error> {
-        let followed = self.advance(codecs, kind, None);
+        let followed = self.encode(codecs, kind, None);
+        self.advance(kind, followed.is_ok(), turn);
         turn.conclude_silent(if followed.is_ok() { kind } else { Kind::Off });
         followed
     }
 
-    /// Moves on to the next block, and leaves the source's message unwhitened in the first payload.
+    /// Tells the port whom the node hears, and moves on to the next block. It leaves the source's message
+    /// unwhitened in the first payload.
     #[inline]
-    fn advance<C: Codecs>(
-        &mut self,
-        codecs: &mut C,
-        kind: Kind,
-        block: Option<&mut [u8]>,
-    ) -> Result<(), C::Error> {
-        let encoded = self.encode(codecs, kind, block);
-        if encoded.is_err() {
+    fn advance(&mut self, kind: Kind, is_encoded: bool, turn: &mut Turn<'_>) {
+        let echo = core::mem::replace(&mut self.state.sent[self.state.phase], kind);
+        if !is_encoded {
             self.forget();
+        }
+        let hearing = self.state.hearing(self.layout, self.sizes, self.lanes);
+        let (predecessor, successor) = turn.masks();
+        if !predecessor.is_empty() {
+            hearing.predecessor(predecessor);
+        }
+        if !successor.is_empty() {
+            hearing.successor(echo, successor, self.open);
         }
         if kind == Kind::Message {
             self.payloads.reveal(0);
         }
         let next = self.state.phase + 1;
         (self.state.kind, self.state.phase) = (kind, if next < self.sizes.lag { next } else { 0 });
-        encoded
     }
 
     /// Moves each lane on and writes its word. The slots in which the successor listens end up in
@@ -292,9 +323,9 @@ impl<'a> Step<'a> {
                     word,
                 )?;
             } else {
+                lane.rest(codecs, [open, self.pattern])?;
                 // The segment is silent, so any slots will do for the parity.
                 mask::set_first(open, leg.listening);
-                lane.rest();
             }
             if is_covered {
                 mask::insert_all(self.covered, open, leg.start);

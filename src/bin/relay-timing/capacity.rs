@@ -5,6 +5,7 @@ use std::iter::zip;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
+use relay_timing::Medium;
 use relay_timing::capacity::{Cascade, Chain, Hop, Unbounded, WithoutSilenceDetection};
 use serde::Serialize;
 
@@ -20,6 +21,7 @@ const MAX_RELAYS: usize = 1_000;
 Examples:
   relay-timing capacity --relays 1,2,inf --q 1,2
   relay-timing capacity --links 1,2,4 --noise 1e-3
+  relay-timing capacity --medium shared --q 1
   relay-timing capacity --relays 100 --svg capacity.svg")]
 pub struct Args {
     /// Numbers of relays, each 0 to 1000 or `inf` [default: 3]
@@ -39,6 +41,10 @@ pub struct Args {
     /// Probability that a link changes a slot, 0 to 0.1: one for all links, or one for each
     #[arg(long, value_name = "P,...", value_parser = lists::noise)]
     noise: Option<PerLink<f64>>,
+
+    /// directed, if a node hears only its predecessor; shared, if it hears its successor too
+    #[arg(long, value_name = "M", default_value_t)]
+    medium: Medium,
 
     /// One relay that cannot tell a silent source from a sending one
     #[arg(long, conflicts_with_all = ["links", "noise"])]
@@ -99,6 +105,8 @@ struct Report {
     links: Option<Vec<u32>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     noise: Option<Vec<f64>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    medium: Option<String>,
 }
 
 impl Report {
@@ -115,16 +123,19 @@ impl Report {
             let listen = vec![cascade.listening_share()];
             (cascade.capacity(), listen, cascade.fixed_schedule())
         } else if relays == Relays::Unbounded {
-            let cascade = Unbounded::repeating(first);
+            let cascade = Unbounded::on(args.medium, first);
             let listen = vec![cascade.listening_share()];
             (cascade.capacity(), listen, cascade.fixed_schedule())
-        } else if first.noise() == 0.0 && hops.iter().all(|&hop| hop == first) {
+        } else if args.medium == Medium::Directed
+            && first.noise() == 0.0
+            && hops.iter().all(|&hop| hop == first)
+        {
             // On such links a `Cascade` has the more exact shares.
             let cascade = Cascade::new(first.q(), hops.len() - 1)?;
             let listen = cascade.listening_shares().to_vec();
             (cascade.capacity(), listen, cascade.fixed_schedule())
         } else {
-            let chain = Chain::new(&hops)?;
+            let chain = Chain::on(args.medium, &hops)?;
             let listen = chain.listening_shares().to_vec();
             (chain.capacity(), listen, chain.fixed_schedule())
         };
@@ -137,6 +148,7 @@ impl Report {
             fixed_schedule,
             links: args.links.is_some().then(|| symbols.collect()),
             noise: args.noise.is_some().then(|| noise.collect()),
+            medium: (args.medium != Medium::default()).then(|| args.medium.to_string()),
         })
     }
 
@@ -146,17 +158,6 @@ impl Report {
         }
         let gain = self.capacity / self.fixed_schedule - 1.0;
         format!("{:.1}%", 100.0 * gain)
-    }
-
-    fn shares(&self) -> String {
-        match self.listen.as_slice() {
-            [] => "-".to_owned(),
-            [a, b, _, .., _, y, z] => format!("{a:.4} {b:.4} ... {y:.4} {z:.4}"),
-            few => {
-                let shares: Vec<_> = few.iter().map(|share| format!("{share:.4}")).collect();
-                shares.join(" ")
-            }
-        }
     }
 }
 
@@ -212,7 +213,13 @@ pub fn run(args: Args) -> Result<()> {
     if let Some(path) = &args.svg {
         let marked: Vec<_> = lengths.iter().filter_map(|r| r.finite()).collect();
         let cascades = args.cascades(lengths[0])?;
-        plot::capacity_curves(path, cascades, &marked, !args.no_silence_detection)?;
+        plot::capacity_curves(
+            path,
+            args.medium,
+            cascades,
+            &marked,
+            !args.no_silence_detection,
+        )?;
     }
     if !has_report {
         Ok(())
@@ -234,7 +241,7 @@ fn table(reports: &[Report]) -> Result<String> {
             report.capacity,
             report.fixed_schedule,
             report.gain(),
-            report.shares(),
+            output::shares(&report.listen),
         )?;
     }
     Ok(text + "Rates are in bits per slot.")

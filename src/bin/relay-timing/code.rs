@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, anyhow};
 use relay_timing::stream::SlotFormat;
-use relay_timing::{Code, CodeBuilder, Error, Scheme};
+use relay_timing::{Code, CodeBuilder, Error, Medium, Scheme};
 
 use crate::files::{ForRelay, Input};
 use crate::lists::{self, PerLink};
@@ -15,7 +15,7 @@ use crate::lists::{self, PerLink};
 pub struct CodeArgs {
     /// A code file from `plan -o`, in place of the other flags
     #[arg(long, value_name = "FILE")]
-    #[arg(conflicts_with_all = ["relays", "q", "block", "scheme", "share", "links", "noise", "loss", "lag", "time_sharing"])]
+    #[arg(conflicts_with_all = ["relays", "q", "block", "scheme", "share", "links", "noise", "loss", "lag", "time_sharing", "medium"])]
     pub code: Option<PathBuf>,
 
     /// Number of relays, 0 to 1000
@@ -37,6 +37,10 @@ pub struct CodeArgs {
     /// timing, fixed, blind or forward
     #[arg(long, value_name = "S", default_value_t)]
     pub scheme: Scheme,
+
+    /// directed, if a node hears only its predecessor; shared, if it hears its successor too
+    #[arg(long, value_name = "M", default_value_t)]
+    pub medium: Medium,
 
     /// Relay V adds BITS of its own to each block; may repeat
     #[arg(long, value_name = "V=BITS")]
@@ -81,7 +85,10 @@ impl CodeArgs {
             Some(links) => Code::builder().links(links.values()),
             None => Code::builder().relays(self.relays).q(self.q),
         };
-        builder = builder.block(self.block).scheme(self.scheme);
+        builder = builder
+            .block(self.block)
+            .medium(self.medium)
+            .scheme(self.scheme);
         builder = builder.lag(self.lag).time_sharing(self.time_sharing);
         if let Some(noise) = &self.noise {
             builder = builder.link_noise(noise.values());

@@ -6,6 +6,7 @@ use std::path::Path;
 
 use anyhow::{Result, ensure};
 use itertools::Itertools;
+use relay_timing::Medium;
 
 use crate::files::{self, Output};
 
@@ -61,7 +62,25 @@ pub fn describe(code: &relay_timing::Code) -> String {
     };
     let lag = if code.lag() == 2 { ", lag 2" } else { "" };
     let (scheme, block) = (code.scheme(), code.block());
-    format!("{scheme}, {relays} relay{plural}, q = {q}, blocks of {block} slots{lag}")
+    let medium = medium(code.medium());
+    format!("{scheme}, {relays} relay{plural}, q = {q}, blocks of {block} slots{lag}{medium}")
+}
+
+/// What a title adds for a medium. The default goes without saying.
+pub fn medium(medium: Medium) -> String {
+    match medium {
+        Medium::Directed => String::new(),
+        _ => format!(", {medium} medium"),
+    }
+}
+
+/// A share for each node, without the middle of a long list.
+pub fn shares(shares: &[f64]) -> String {
+    match shares {
+        [] => "-".to_owned(),
+        [a, b, _, .., _, y, z] => format!("{a:.4} {b:.4} ... {y:.4} {z:.4}"),
+        few => few.iter().map(|share| format!("{share:.4}")).join(" "),
+    }
 }
 
 /// Says what a node's parity has done, if anything.

@@ -104,6 +104,9 @@ fn report(code: &Code) -> Value {
         "own_bits": own_bits,
         "links": code.links().iter().map(|link| link.q()).collect_vec(),
         "lag": code.lag(),
+        "medium": code.medium().to_string(),
+        "sending": code.sending(),
+        "pulses_per_bit": code.pulses_per_bit(),
         "segments": segments.collect_vec(),
     });
     if let Some(protection) = code.protection() {
@@ -181,6 +184,8 @@ fn table(code: &Code) -> Vec<(String, String)> {
     for share in code.shares() {
         row(&format!("relay {}", share.relay()), per_block(share.bits()));
     }
+    row("sending shares", output::shares(&code.sending()));
+    row("pulses per bit", format!("{:.3}", code.pulses_per_bit()));
     row("capacity", output::rate(code.capacity()));
     row("fixed schedule", output::rate(code.fixed_schedule()));
     rows.extend(advice::rows(code));

@@ -8,7 +8,7 @@ use anyhow::{Result, bail};
 use indicatif::{ProgressBar, ProgressStyle};
 use itertools::Itertools;
 use relay_timing::network::{Estimate, Point, Sweep};
-use relay_timing::{Code, CodeBuilder, Scheme};
+use relay_timing::{Code, CodeBuilder, Medium, Scheme};
 use serde_json::{Value, json};
 
 use crate::files::{Reserved, Usage};
@@ -100,6 +100,10 @@ pub struct Args {
     )]
     loss: Option<f64>,
 
+    /// directed, if a node hears only its predecessor; shared, if it hears its successor too
+    #[arg(long, value_name = "M", default_value_t, help_heading = "Code")]
+    medium: Medium,
+
     /// Blocks between hearing a message and sending it
     #[arg(long, value_name = "1|2", default_value_t = 1, help_heading = "Code")]
     lag: usize,
@@ -169,7 +173,7 @@ impl Args {
         code = self
             .loss
             .into_iter()
-            .fold(code.lag(self.lag), CodeBuilder::loss);
+            .fold(code.medium(self.medium).lag(self.lag), CodeBuilder::loss);
         let noise = self.noise.iter().map(PerLink::values);
         let mut sweep = Sweep::new(noise.fold(code, CodeBuilder::link_noise), &self.flip[..]);
         sweep = sweep
@@ -205,7 +209,8 @@ impl Args {
         };
         let plural = if relays == 1 { "" } else { "s" };
         let lag = if self.lag == 2 { ", lag 2" } else { "" };
-        format!("{relays} relay{plural}, q = {q}{lag}, parity planned for {noise}")
+        let medium = output::medium(self.medium);
+        format!("{relays} relay{plural}, q = {q}{lag}{medium}, parity planned for {noise}")
     }
 }
 

@@ -40,6 +40,7 @@ impl CodeBuilder {
         shares.sort_by_key(Share::relay);
         let mut spec = Spec {
             links: self.alphabets()?,
+            medium: self.medium,
             block: self.block,
             scheme: self.scheme,
             order: self.order,
@@ -67,10 +68,10 @@ impl CodeBuilder {
         self.noise.is_some()
     }
 
-    /// The scheme and the block that it has been given.
+    /// The medium, the scheme and the block that it has been given.
     #[cfg(feature = "std")]
-    pub(crate) fn scheme_and_block(&self) -> (crate::code::spec::Scheme, usize) {
-        (self.scheme, self.block)
+    pub(crate) fn choices(&self) -> (crate::medium::Medium, crate::code::spec::Scheme, usize) {
+        (self.medium, self.scheme, self.block)
     }
 
     pub(crate) fn alphabets(&self) -> Result<Vec<Alphabet>, KeyedError> {

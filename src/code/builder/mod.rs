@@ -16,6 +16,7 @@ use crate::codebook::{Codebook, SharedCodebook, Table};
 use crate::error::Error;
 use crate::error::Result;
 use crate::limits::DEFAULT_TABLE_BUDGET;
+use crate::medium::Medium;
 use crate::numbering::Order;
 use crate::word::Pattern;
 
@@ -41,6 +42,7 @@ pub struct CodeBuilder {
     q: u32,
     block: usize,
     relays: Option<usize>,
+    medium: Medium,
     scheme: Scheme,
     order: Order,
     weights: Option<Vec<usize>>,
@@ -69,6 +71,7 @@ impl Default for CodeBuilder {
             q: 2,
             block: 1024,
             relays: None,
+            medium: Medium::default(),
             scheme: Scheme::default(),
             order: Order::default(),
             weights: None,
@@ -152,6 +155,12 @@ impl CodeBuilder {
             time_sharing,
             ..self
         }
+    }
+
+    /// Which neighbours a node hears; by default only its predecessor. The blind scheme has no shared
+    /// medium.
+    pub fn medium(self, medium: Medium) -> Self {
+        Self { medium, ..self }
     }
 
     /// The scheme; timing by default.
@@ -238,6 +247,7 @@ impl CodeBuilder {
     }
 
     /// The slots that a relay's predecessor avoids while the relay is idle; by default the first.
+    /// On a shared medium it avoids none, so such a code takes no idle pattern.
     pub fn idle_pattern(mut self, relay: NodeId, pattern: Pattern) -> Self {
         self.idle.insert(relay, pattern);
         self

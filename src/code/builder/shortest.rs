@@ -64,9 +64,12 @@ impl CodeBuilder {
         if spec.protection.is_some() || !spec.has_equal_links() {
             return refuse("a fraction of capacity is planned for equal links without noise");
         }
-        let Some(block) =
-            planner::fraction::shortest_block(spec.alphabet(), spec.relays(), fraction)
-        else {
+        let Some(block) = planner::fraction::shortest_block(
+            spec.medium,
+            spec.alphabet(),
+            spec.relays(),
+            fraction,
+        ) else {
             let wanted = format!("{fraction} of capacity (a fraction lies above 0 and below 1)");
             let max_block = MAX_BLOCK;
             return Err(Error::Unreachable { wanted, max_block });

@@ -7,6 +7,7 @@ use alloc::vec::Vec;
 use itertools::Itertools;
 
 use super::{RelayCodec, WordCodec};
+use crate::medium::Medium;
 use crate::numbering::{Digits, Order, Ranker, Shape};
 use crate::word::Alphabet;
 
@@ -19,14 +20,17 @@ pub(crate) struct CodecCache {
 }
 
 /// The shape of each relay's pattern within its successor's listening slots.
-pub(crate) fn shapes(slots: usize, weights: &[usize]) -> impl Iterator<Item = Shape> {
-    let successors = weights.iter().skip(1).chain(&[0]);
+pub(crate) fn shapes(
+    medium: Medium,
+    slots: usize,
+    weights: &[usize],
+) -> impl Iterator<Item = Shape> {
     weights
         .iter()
-        .zip(successors)
-        .map(move |(&weight, successor)| {
-            let slots = slots - successor;
-            Shape { slots, weight }
+        .enumerate()
+        .map(move |(relay, &weight)| Shape {
+            slots: slots - medium.avoided(weights[relay + 1..].iter().copied()),
+            weight,
         })
 }
 

@@ -20,6 +20,7 @@ pub(crate) use relay_timing_core::internal::Payload;
 use relay_timing_core::{Fault, layout::Words};
 
 use crate::error::Error;
+use crate::word::Alphabet;
 pub(crate) use cache::{CodecCache, shapes};
 pub(crate) use constraints::WordConstraints;
 pub(crate) use foreign::ForeignCodec;
@@ -43,6 +44,11 @@ pub(crate) trait WordCodec: Debug + Send + Sync + core::panic::RefUnwindSafe {
     /// The number of words per message.
     fn extras(&self) -> BigUint {
         1u8.into()
+    }
+
+    /// The mean number of transmissions in the words of the first `messages`, if it has no weight.
+    fn mean_weight(&self, alphabet: Alphabet, _messages: &BigUint) -> f64 {
+        self.slots() as f64 * alphabet.fill()
     }
 
     /// The bytes of the tables that it shares with no other codec.

@@ -7,6 +7,7 @@ use num_bigint::BigUint;
 use relay_timing_core::{Fault, layout::Words};
 
 use super::{Encoded, Payload, Scratch, WordCodec};
+use crate::code::planner::Count;
 use crate::math::arith::{self, Divisor};
 use crate::numbering::Digits;
 use crate::word::Alphabet;
@@ -81,6 +82,26 @@ impl WordCodec for SourceCodec {
 
     fn extras(&self) -> BigUint {
         self.extras.value().to_biguint()
+    }
+
+    /// Among the numbers below N, the digit of weight W is 0 in the first W of every (q + 1) · W.
+    fn mean_weight(&self, alphabet: Alphabet, messages: &BigUint) -> f64 {
+        let log_numbers = Count::log_of(&(messages * self.extras() + 1u8));
+        let letters = f64::from(alphabet.letters());
+        let places_below =
+            |log: f64| ((log / libm::log2(letters)).max(0.0) as usize).min(self.slots);
+        // Far below the highest digit all letters are equally likely, and above it all are silent.
+        let (even, end) = (
+            places_below(log_numbers - 40.0),
+            places_below(log_numbers + 16.0),
+        );
+        let sends = |place: usize| {
+            let ratio = libm::exp2(log_numbers - place as f64 * libm::log2(letters)).max(1.0);
+            1.0 - (libm::floor(ratio / letters) + (ratio % letters).min(1.0)) / ratio
+        };
+        let weight = even as f64 * alphabet.fill() + (even..end).map(sends).sum::<f64>();
+        // The number 0 is no word.
+        weight / (1.0 - libm::exp2(-log_numbers))
     }
 
     fn plain(&self) -> Words<'_> {

@@ -11,7 +11,7 @@ use super::{Encoded, Payload, Scratch, WordCodec, WordConstraints, check_weight}
 use crate::codebook::Table;
 use crate::error::{Error, Result};
 use crate::math::arith;
-use crate::word::Pattern;
+use crate::word::{Alphabet, Pattern};
 
 #[derive(Debug)]
 pub(crate) struct TableCodec {
@@ -79,6 +79,15 @@ impl WordCodec for TableCodec {
 
     fn extras(&self) -> BigUint {
         self.extras.into()
+    }
+
+    fn mean_weight(&self, _: Alphabet, messages: &BigUint) -> f64 {
+        let used = messages
+            .to_usize()
+            .unwrap_or(usize::MAX)
+            .saturating_mul(self.extras);
+        let words = self.table.words().iter().take(used);
+        words.clone().map(|word| word.weight()).sum::<usize>() as f64 / words.len() as f64
     }
 
     fn plain(&self) -> Words<'_> {

@@ -59,6 +59,7 @@ pub(crate) struct PartDraft {
 #[derive(Debug)]
 pub(crate) struct Run {
     pub(crate) code: Arc<Bch>,
+    pub(crate) mask: Arc<[u8]>,
     pub(crate) covered: usize,
     pub(crate) start: usize,
 }
@@ -126,6 +127,30 @@ impl Draft {
             let mut random = SplitMix64::new(segment.source.0 as u64);
             segment.whitening = Natural::from(&random.below(&segment.messages.to_biguint()));
         }
+    }
+
+    /// The mean number of transmissions in a block with a message, at each node that has legs.
+    pub(crate) fn mean_weights(&self) -> Vec<f64> {
+        let mut weights = alloc::vec![0.0; self.segments[0].legs.len()];
+        for segment in &self.segments {
+            let messages = segment.messages.to_biguint();
+            for (weight, leg) in weights[segment.source.0..].iter_mut().zip(&segment.legs) {
+                *weight += match leg.weight {
+                    0 => leg.codec.mean_weight(leg.alphabet, &messages),
+                    fixed => fixed as f64,
+                };
+            }
+        }
+        for ((weight, run), leg) in weights
+            .iter_mut()
+            .zip(&self.runs)
+            .zip(&self.segments[0].legs)
+        {
+            let (checks, tail) = run.mask.split_at(run.code.checks());
+            let tail = tail.iter().filter(|&&letter| letter != 0).count();
+            *weight += checks.len() as f64 * leg.alphabet.fill() + tail as f64;
+        }
+        weights
     }
 
     /// The bytes of all its tables.

@@ -7,6 +7,7 @@ use relay_timing_core::layout::{Layout, Leg, Parity, Part, Segment};
 use super::draft::{Draft, LegDraft};
 use crate::code::codec::WordCodec;
 use crate::code::spec::Spec;
+use crate::medium::Medium;
 use crate::word::Pattern;
 
 #[derive(Debug)]
@@ -72,7 +73,7 @@ fn borrow(draft: &Draft) -> Borrowed<'_> {
         parities: draft
             .runs
             .iter()
-            .map(|run| run.code.parity(run.covered, run.start))
+            .map(|run| run.code.parity(&run.mask, run.covered, run.start))
             .collect(),
     }
 }
@@ -104,7 +105,7 @@ impl Records {
             self.0.borrow_dependent(),
             self.draft().segments[0].legs.len() - 1,
         );
-        Layout::new(
+        let layout = Layout::new(
             spec.block,
             relays,
             spec.lag,
@@ -112,6 +113,10 @@ impl Records {
             &records.legs,
         )
         .with_shares(&spec.shares, &records.parts)
-        .with_parities(&records.parities)
+        .with_parities(&records.parities);
+        match spec.medium {
+            Medium::Directed => layout,
+            Medium::Shared => layout.on_shared_medium(),
+        }
     }
 }

@@ -11,15 +11,16 @@ use relay_timing_core::NodeId;
 
 use super::record::{Lenient, records};
 use crate::code::scheme::rules;
-use crate::code::spec::{At, Key, KeyedError, RelaySegment, Scheme};
+use crate::code::spec::{At, Key, KeyedError, RelaySegment, Spec};
 use crate::code::{Code, CodeBuilder};
 use crate::codebook::Table;
 use crate::error::{Error, Result, refuse};
+use crate::medium::Medium;
 use crate::text::decimal::parse_index;
 use crate::word::Pattern;
 
 /// The newest format version. A code is written in the oldest that can hold it.
-const FORMAT: u64 = 2;
+const FORMAT: u64 = 3;
 
 // A new key needs `#[serde(default)]`. Stored values then stay readable in every serde format.
 records! {
@@ -63,6 +64,8 @@ records! {
         table: Vec<TableEntry>,
         #[serde(default)]
         idle: Vec<IdleEntry>,
+        #[serde(default)]
+        medium: Option<String>,
     }
 
     struct ShareEntry {
@@ -140,6 +143,7 @@ impl Description {
         let (protection, is_equal) = (spec.protection.as_ref(), spec.has_equal_links());
         let mut description = Self {
             format: Lenient(1),
+            medium: (spec.medium != Medium::default()).then(|| spec.medium.to_string()),
             scheme: Some(spec.scheme.to_string()),
             order: Some(spec.order.to_string()),
             q: is_equal.then(|| Lenient(spec.alphabet().q())),
@@ -166,16 +170,19 @@ impl Description {
             table: table.collect(),
             idle: idle.collect(),
         };
-        if description.newer_key(spec.scheme).is_some() {
-            description.format = Lenient(2);
+        if let Some((format, _)) = description.newest_key(spec) {
+            description.format = Lenient(format);
         }
         description
     }
 
-    /// A key that says something for which format 1 has no words.
-    fn newer_key(&self, scheme: Scheme) -> Option<Key> {
+    /// The oldest format that can hold it, with a key that needs that format. `None` stands for format 1.
+    fn newest_key(&self, spec: &Spec) -> Option<(u64, Key)> {
+        if spec.medium != Medium::default() {
+            return Some((3, Key::Medium));
+        }
         let keys = [
-            (rules(scheme).first_format() > 1, Key::Scheme),
+            (rules(spec.scheme).first_format() > 1, Key::Scheme),
             (self.links.is_some(), Key::Links),
             (self.lag.is_some(), Key::Lag),
             (self.noise.is_some(), Key::Noise),
@@ -188,6 +195,7 @@ impl Description {
         keys.into_iter()
             .find_map(|(is_used, key)| is_used.then_some(key))
             .or(segment)
+            .map(|key| (2, key))
     }
 
     /// Adds what only format 2 can say.
@@ -253,6 +261,9 @@ impl Description {
         if let Some(relays) = self.relays {
             builder = builder.relays(relays.0);
         }
+        if let Some(medium) = &self.medium {
+            builder = builder.medium(medium.parse().at(Key::Medium)?);
+        }
         if let Some(scheme) = &self.scheme {
             builder = builder.scheme(scheme.parse().at(Key::Scheme)?);
         }
@@ -275,8 +286,15 @@ impl Description {
 
         // Tables and patterns are read against the alphabet and the slots, so those come first.
         let spec = builder.spec()?;
-        if let Some(key) = self.newer_key(spec.scheme).filter(|_| self.format.0 < 2) {
-            return refuse(format!("this `{}` needs `format = 2`", self.place(key).0)).at(key);
+        if let Some((format, key)) = self
+            .newest_key(&spec)
+            .filter(|newest| self.format.0 < newest.0)
+        {
+            return refuse(format!(
+                "this `{}` needs `format = {format}`",
+                self.place(key).0
+            ))
+            .at(key);
         }
         rules(spec.scheme).check_weights(&spec)?;
         let tables = self.table.iter().map(|entry| NodeId(entry.node.0));
@@ -305,6 +323,7 @@ impl Description {
         }
         match key {
             Key::Format => ("format", None),
+            Key::Medium => ("medium", None),
             Key::Scheme => ("scheme", None),
             Key::Order => ("order", None),
             Key::Links => ("links", None),

@@ -1,4 +1,4 @@
-//! One BCH code with its mask, and the rows by which the core divides.
+//! One BCH code, and the rows by which the core divides.
 
 use alloc::sync::Arc;
 use alloc::vec;
@@ -9,25 +9,28 @@ use relay_timing_core::layout::Parity;
 
 use super::field::Extension;
 use super::letters::Letters;
-use super::mask;
+use super::mask::Masks;
 use super::roots::Roots;
 
 /// The bytes of rows that are worth their place on any chip.
 const LEAST_BUDGET: usize = 1024;
+
+/// What tells codes apart: their roots, and whether they are for a light link.
+pub(super) type CodeId = (Roots, bool);
 
 #[derive(Clone, Debug)]
 pub(crate) struct Bch {
     roots: Roots,
     field: Arc<Extension>,
     generator: Vec<u8>,
-    mask: Vec<u8>,
+    pub(super) masks: Masks,
     row_digits: u32,
     rows: Vec<u32>,
 }
 
 impl Bch {
     /// `is_light` says whether blocks of only `2t` transmissions must be ruled out. Without a
-    /// `budget` for the rows it can only say how long it is.
+    /// `budget` for the rows it serves only to plan.
     pub(super) fn new(
         roots: Roots,
         field: Arc<Extension>,
@@ -45,11 +48,16 @@ impl Bch {
         let base = leaders.fold(vec![1], |product, leader| {
             letters.product(&product, &minimal(leader))
         });
-        let missing = usize::from(is_light) * (2 * roots.corrects - (last - roots.first) as usize);
+        let missing = 2 * roots.corrects - (last - roots.first) as usize;
         let last = minimal(last);
         let mut code = Self {
-            mask: mask::choose(&letters, &base, last.len() - 1, missing, roots.corrects),
             generator: letters.product(&base, &last),
+            masks: Masks {
+                base,
+                free: last.len() - 1,
+                missing: is_light.then_some(missing),
+                corrects: roots.corrects,
+            },
             roots,
             field,
             row_digits: 1,
@@ -64,7 +72,7 @@ impl Bch {
     /// The same code with the rows that suit a chip's flash.
     pub(crate) fn compact(&self) -> Self {
         let mut code = self.clone();
-        code.build_rows(&Letters::new(&self.field), LEAST_BUDGET);
+        code.build_rows(&self.letters(), LEAST_BUDGET);
         code
     }
 
@@ -131,20 +139,27 @@ impl Bch {
         rows
     }
 
-    /// The slots of its run.
-    pub(crate) fn slots(&self) -> usize {
-        self.mask.len()
+    pub(super) fn id(&self) -> CodeId {
+        (self.roots, self.masks.missing.is_some())
+    }
+
+    pub(crate) fn checks(&self) -> usize {
+        self.roots.checks
+    }
+
+    pub(super) fn letters(&self) -> Letters {
+        Letters::new(&self.field)
     }
 
     pub(super) fn memory(&self) -> usize {
-        4 * self.rows.len() + self.generator.len() + self.mask.len()
+        4 * self.rows.len() + self.generator.len() + self.masks.base.len()
     }
 
-    /// It as a link's parity over `covered` letters, with its run from slot `start`.
-    pub(crate) fn parity(&self, covered: usize, start: usize) -> Parity<'_> {
+    /// It as a link's parity over `covered` letters, with this mask in its run from slot `start`.
+    pub(crate) fn parity<'a>(&'a self, mask: &'a [u8], covered: usize, start: usize) -> Parity<'a> {
         Parity {
             start,
-            mask: &self.mask,
+            mask,
             covered,
             checks: self.roots.checks,
             corrects: self.roots.corrects,

@@ -8,6 +8,8 @@
 //! codewords then keep most of the consecutive roots, and so, by the BCH bound, a weight of nearly
 //! 2t. Where words are so short that a light one could come up, a slot or two after the checks, which
 //! hold the mask alone, add what is missing.
+//!
+//! On a shared medium the beacon has a third duty, which [`beacons`](super::beacons) sees to.
 
 use alloc::vec::Vec;
 
@@ -18,39 +20,56 @@ use crate::math::cpu::window;
 /// The masks of one length that are tried before a longer one.
 const TRIES: usize = 256;
 
-/// The first mask that will do. It starts with `base` times a polynomial of `free` coefficients, and
-/// has at least `missing` transmissions after that.
-pub(super) fn choose(
-    letters: &Letters,
-    base: &[u8],
-    free: usize,
-    missing: usize,
-    corrects: usize,
-) -> Vec<u8> {
-    let q = letters.q();
-    let of_length = |extra: usize| {
-        let mut random = SplitMix64::new(extra as u64);
-        (0..TRIES).find_map(|_| {
-            let drawn: Vec<u8> = (0..free + extra)
-                .map(|_| (random.next() % (u64::from(q) + 1)) as u8)
+/// The masks that suit a code. Each starts with `base` times a polynomial of `free` coefficients.
+#[derive(Clone, Debug)]
+pub(super) struct Masks {
+    pub(super) base: Vec<u8>,
+    pub(super) free: usize,
+    /// The transmissions that must follow, on a link whose blocks could otherwise be too light.
+    pub(super) missing: Option<usize>,
+    pub(super) corrects: usize,
+}
+
+impl Masks {
+    pub(super) fn checks(&self) -> usize {
+        self.base.len() + self.free - 1
+    }
+
+    /// The length below which no mask exists.
+    pub(super) fn shortest(&self) -> usize {
+        self.checks() + self.missing.unwrap_or(0)
+    }
+
+    /// Some masks of one length, drawn from a state of the generator.
+    pub(super) fn draw(
+        &self,
+        letters: &Letters,
+        len: usize,
+        state: u64,
+    ) -> impl Iterator<Item = Vec<u8>> {
+        let (mut random, extra) = (SplitMix64::new(state), len - self.checks());
+        (0..TRIES).filter_map(move |_| {
+            let drawn: Vec<u8> = (0..self.free + extra)
+                .map(|_| (random.next() % (u64::from(letters.q()) + 1)) as u8)
                 .collect();
-            let (factor, tail) = drawn.split_at(free);
+            let (factor, tail) = drawn.split_at(self.free);
             let sent = |letters: &[u8]| letters.iter().filter(|&&letter| letter != 0).count();
-            if sent(factor) == 0 || sent(tail) < missing {
-                return None;
-            }
-            let mut mask = letters.product(base, factor);
-            mask.extend_from_slice(tail);
-            is_beacon(&mask, q, corrects).then_some(mask)
+            (sent(factor) > 0 && sent(tail) >= self.missing.unwrap_or(0))
+                .then(|| [&letters.product(&self.base, factor), tail].concat())
         })
-    };
-    // A word differs from its shifts in about half of its slots, so a shorter one has no chance.
-    let least = (4 * corrects)
-        .saturating_sub(base.len() + free - 1)
-        .max(missing);
-    (least..)
-        .find_map(of_length)
-        .expect("the lengths have no end")
+    }
+
+    /// The first mask that will do on a directed medium.
+    pub(super) fn choose(&self, letters: &Letters) -> Vec<u8> {
+        let of_length = |len: usize| {
+            let mut masks = self.draw(letters, len, (len - self.checks()) as u64);
+            masks.find(|mask| is_beacon(mask, letters.q(), self.corrects))
+        };
+        // A word differs from its shifts in about half of its slots, so a shorter one has no chance.
+        (self.shortest().max(4 * self.corrects)..)
+            .find_map(of_length)
+            .expect("the lengths have no end")
+    }
 }
 
 /// Whether a letter is in the upper half of its alphabet: with q = 1 or 2, any transmission.

@@ -1,6 +1,7 @@
 //! Chooses each link's BCH code and builds its tables. The core encodes and decodes with them.
 
 mod bch;
+mod beacons;
 mod field;
 mod letters;
 mod loss;
@@ -11,6 +12,7 @@ mod tests;
 
 use alloc::collections::BTreeMap;
 use alloc::sync::Arc;
+use alloc::vec::Vec;
 
 use num_bigint::BigUint;
 
@@ -19,7 +21,10 @@ pub(crate) use loss::is_at_most as loses_at_most;
 
 use crate::code::planner::least;
 use crate::math::arith::binomial;
+use crate::medium::Medium;
 use crate::word::Alphabet;
+use bch::CodeId;
+use beacons::Beacons;
 use field::Extension;
 use roots::Roots;
 
@@ -51,7 +56,10 @@ pub(crate) struct Designer {
     budget: Option<usize>,
     corrects: BTreeMap<(Cover, [u64; 2]), Option<usize>>,
     fields: BTreeMap<(Alphabet, u32), Arc<Extension>>,
-    codes: BTreeMap<(Roots, bool), Arc<Bch>>,
+    codes: BTreeMap<CodeId, Arc<Bch>>,
+    /// The masks for a directed medium, and those for a shared one.
+    masks: BTreeMap<CodeId, Arc<[u8]>>,
+    beacons: Beacons,
 }
 
 impl Designer {
@@ -101,6 +109,18 @@ impl Designer {
             Arc::new(Bch::new(roots, Arc::clone(field), is_light, self.budget))
         });
         Some(Arc::clone(code))
+    }
+
+    /// The mask of each link's code, the source's first.
+    pub(crate) fn masks(&mut self, medium: Medium, codes: &[Arc<Bch>]) -> Vec<Arc<[u8]>> {
+        if medium == Medium::Shared {
+            return self.beacons.choose(codes);
+        }
+        let mask = |code: &Arc<Bch>| {
+            let known = self.masks.entry(code.id());
+            Arc::clone(known.or_insert_with(|| code.masks.choose(&code.letters()).into()))
+        };
+        codes.iter().map(mask).collect()
     }
 
     /// The bytes of all its tables.

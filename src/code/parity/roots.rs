@@ -7,7 +7,7 @@ use crate::limits::MAX_PROTECTED_BLOCK;
 use crate::word::Alphabet;
 
 /// Every planned link gets checks worth this many bits, so that noise seldom passes for a block.
-const LEAST_BITS: u32 = 32;
+pub(super) const LEAST_BITS: u32 = 32;
 
 /// A field of up to this many elements may be larger than its codeword needs.
 const SMALL_FIELD: u32 = 256;

@@ -16,6 +16,7 @@ const ERASED: u8 = u8::MAX;
 /// A link whose block is the covered letters and then the run.
 struct Link {
     code: Arc<Bch>,
+    mask: Vec<u8>,
     covered: Pattern,
 }
 
@@ -27,14 +28,17 @@ impl Link {
             slots,
             weight,
         };
+        let code = Designer::with_budget(budget).code(cover, corrects).unwrap();
         Self {
-            code: Designer::with_budget(budget).code(cover, corrects).unwrap(),
+            mask: code.masks.choose(&code.letters()),
+            code,
             covered: Pattern::first(slots, slots),
         }
     }
 
     fn parity(&self) -> Parity<'_> {
-        self.code.parity(self.covered.len(), self.covered.len())
+        self.code
+            .parity(&self.mask, self.covered.len(), self.covered.len())
     }
 
     fn encode(&self, letters: &[u8]) -> Vec<u8> {

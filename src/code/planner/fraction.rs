@@ -6,7 +6,9 @@
 use num_traits::ToPrimitive;
 
 use super::{Count, Goal, Planner, Problem};
+use crate::capacity::Chain;
 use crate::limits::MAX_BLOCK;
+use crate::medium::Medium;
 use crate::text::decimal::as_fraction;
 use crate::word::Alphabet;
 
@@ -18,21 +20,23 @@ type Fixed = i128;
 const POINT: u32 = 60;
 const ONE: Fixed = 1 << POINT;
 
-fn capacity(alphabet: Alphabet, relays: usize) -> f64 {
-    let cascade = crate::capacity::Cascade::new(alphabet.q(), relays);
-    cascade
-        .expect("a code's limits are the narrower ones")
-        .capacity()
+fn capacity(medium: Medium, alphabet: Alphabet, relays: usize) -> f64 {
+    Chain::of_links(medium, &alloc::vec![alphabet; relays + 1], &[]).capacity()
 }
 
 /// The shortest block whose whole bits reach `fraction` of the capacity.
-pub(crate) fn shortest_block(alphabet: Alphabet, relays: usize, fraction: f64) -> Option<usize> {
+pub(crate) fn shortest_block(
+    medium: Medium,
+    alphabet: Alphabet,
+    relays: usize,
+    fraction: f64,
+) -> Option<usize> {
     if !(fraction > 0.0 && fraction < 1.0) {
         return None;
     }
-    let rate = fraction * capacity(alphabet, relays);
+    let rate = fraction * capacity(medium, alphabet, relays);
     let planner = Planner::new(MAX_BLOCK);
-    let cascade = Problem::plain(0, &alloc::vec![alphabet; relays + 1]);
+    let cascade = Problem::plain(medium, 0, &alloc::vec![alphabet; relays + 1]);
     // Rounding to whole bits makes the rate wobble, so every length is tried.
     (1..=MAX_BLOCK).find(|&block| {
         let [fewest, most] = [1.0 - DOUBT, 1.0 + DOUBT]
@@ -47,7 +51,8 @@ pub(crate) fn shortest_block(alphabet: Alphabet, relays: usize, fraction: f64) -
                 .is_some()
         };
         carries(fewest)
-            && (carries(most) || !is_achievable(alphabet, relays, above(fewest, block, fraction)))
+            && (carries(most)
+                || !is_achievable(medium, alphabet, relays, above(fewest, block, fraction)))
     })
 }
 
@@ -60,9 +65,9 @@ fn above(bits: usize, block: usize, fraction: f64) -> Fixed {
 
 /// Whether the rate is at most the capacity. From the last relay back, each sends in the least
 /// share d of all slots with `d · log q + L · H(d / L) ≥ rate`, where its successor listens in L.
-fn is_achievable(alphabet: Alphabet, relays: usize, rate: Fixed) -> bool {
+fn is_achievable(medium: Medium, alphabet: Alphabet, relays: usize, rate: Fixed) -> bool {
     let q = Fixed::from(alphabet.q());
-    let (log_q, mut listening) = (log2(q * ONE), ONE);
+    let (log_q, mut listening, mut next) = (log2(q * ONE), ONE, 0);
     let x_log_x = |x: Fixed| if x == 0 { 0 } else { times(x, log2(x)) };
     for _ in 0..relays {
         let whole = x_log_x(listening);
@@ -76,7 +81,7 @@ fn is_achievable(alphabet: Alphabet, relays: usize, rate: Fixed) -> bool {
             let middle = low.midpoint(high);
             *(if carries(middle) { &mut high } else { &mut low }) = middle;
         }
-        listening = ONE - high;
+        (listening, next) = (ONE - medium.avoided([high, next]), high);
     }
     times(listening, log2((q + 1) * ONE)) >= rate
 }
@@ -105,10 +110,15 @@ mod tests {
 
     #[test]
     fn the_pass_in_integers_finds_the_capacity() {
-        for (q, relays) in iproduct!([1, 2, 3, 255], [0, 1, 2, 7, 100]) {
+        for (medium, q, relays) in iproduct!(
+            [Medium::Directed, Medium::Shared],
+            [1, 2, 3, 255],
+            [0, 1, 2, 7, 100]
+        ) {
             let alphabet = Alphabet::new(q).unwrap();
-            let capacity = super::capacity(alphabet, relays);
-            let passes = |rate: f64| is_achievable(alphabet, relays, (rate * ONE as f64) as Fixed);
+            let capacity = super::capacity(medium, alphabet, relays);
+            let passes =
+                |rate: f64| is_achievable(medium, alphabet, relays, (rate * ONE as f64) as Fixed);
             assert!(passes(capacity - 1e-12) && !passes(capacity + 1e-12));
         }
     }
@@ -116,7 +126,8 @@ mod tests {
     /// Without relays and with q = 1, n slots carry n − 1 bits, and the capacity is 1.
     #[test]
     fn a_fraction_that_is_met_exactly_is_reached() {
-        let shortest = |fraction| shortest_block(Alphabet::new(1).unwrap(), 0, fraction);
+        let shortest =
+            |fraction| shortest_block(Medium::Directed, Alphabet::new(1).unwrap(), 0, fraction);
         for (fraction, block) in [(0.5, 2), (0.9, 10), (0.95, 20), (0.999, 1000)] {
             assert_eq!(shortest(fraction), Some(block));
             assert_eq!(shortest(fraction.next_up()), Some(block + 1));

@@ -20,6 +20,7 @@ pub(crate) use count::{Count, DOUBT, Duty};
 
 use crate::code::spec::Spec;
 use crate::error::Error;
+use crate::medium::Medium;
 use crate::word::Alphabet;
 use count::{Base, Counter};
 
@@ -29,6 +30,7 @@ type Stage<'a> = (usize, Base, Duty<'a>);
 /// A cascade whose weights are open.
 #[derive(Clone, Debug)]
 pub(crate) struct Problem<'a> {
+    medium: Medium,
     pub(crate) slots: usize,
     source: Base,
     /// From relay 1 on.
@@ -40,12 +42,14 @@ pub(crate) struct Problem<'a> {
 impl<'a> Problem<'a> {
     /// A cascade on these links, the source's first, with a duty for each relay.
     pub(crate) fn new(
+        medium: Medium,
         slots: usize,
         links: &[Alphabet],
         duties: impl IntoIterator<Item = Duty<'a>>,
     ) -> Self {
         let runs = links[1..].iter().zip(duties).dedup_with_count();
         Self {
+            medium,
             slots,
             source: Base::of(links[0]),
             stages: runs
@@ -56,8 +60,8 @@ impl<'a> Problem<'a> {
     }
 
     /// A cascade without own data.
-    pub(crate) fn plain(slots: usize, links: &[Alphabet]) -> Self {
-        Self::new(slots, links, core::iter::repeat(Duty::Symbols(0)))
+    pub(crate) fn plain(medium: Medium, slots: usize, links: &[Alphabet]) -> Self {
+        Self::new(medium, slots, links, core::iter::repeat(Duty::Symbols(0)))
     }
 
     pub(crate) fn with_margin(self, margin: usize) -> Self {
@@ -134,7 +138,9 @@ impl Planner {
     /// The backward pass: the least weights that meet the goal, and the messages that they carry.
     pub(crate) fn pass<'a>(&self, problem: &Problem<'a>, goal: Goal<'_>) -> Option<Solution<'a>> {
         let mut weights = Vec::new();
-        let (mut successor, mut fewest) = (0, None);
+        // The weights of the two nodes after the current one.
+        let (mut next, mut fewest) = ([0; 2], None);
+        let avoided = |next: [usize; 2]| problem.medium.avoided(next);
         let mut note = |count: Count<'a>| {
             if fewest.is_none_or(|fewest| self.counter.compare(count, fewest).is_lt()) {
                 fewest = Some(count);
@@ -143,24 +149,27 @@ impl Planner {
         for &(relays, base, duty) in problem.stages.iter().rev() {
             let end = weights.len() + relays;
             while weights.len() < end {
-                let listening = problem.slots - successor;
+                let listening = problem.slots - avoided(next);
                 let count = |weight| self.counter.relay(base, listening, weight, duty);
                 let range = self.counter.useful_weights(base, listening, duty);
-                let weight = least(range, successor, |weight| self.meets(count(weight), goal))?;
+                let weight = least(range, next[0], |weight| self.meets(count(weight), goal))?;
                 note(count(weight));
-                // A relay with its successor's weight poses the same question to the one before.
-                let done = if weight == successor {
+                // A relay with the weight of all whom it avoids poses the same question to the one before.
+                let done = if next[..problem.medium.reach()]
+                    .iter()
+                    .all(|&later| later == weight)
+                {
                     end
                 } else {
                     weights.len() + 1
                 };
                 weights.resize(done, weight);
-                successor = weight;
+                next = [weight, next[0]];
             }
         }
         let source = self.counter.source(
             problem.source,
-            problem.slots.checked_sub(successor + problem.margin)?,
+            problem.slots.checked_sub(avoided(next) + problem.margin)?,
         );
         if !self.meets(source, goal) {
             return None;

@@ -14,6 +14,7 @@ use relay_timing_core::layout::{Leg, Parity, Part, Segment, Words};
 use super::Code;
 use crate::code::scheme::rules;
 use crate::error::{Result, refuse};
+use crate::medium::Medium;
 
 /// What is the same for every code: the sizes and the constructors.
 const NODES: &str = include_str!("nodes.rs.in");
@@ -57,9 +58,12 @@ impl Code {
         }
         if self.protection().is_some() {
             let parities = list(&self.0.draft().runs, |run| {
-                tables.parity(&run.code.compact().parity(run.covered, run.start))
+                tables.parity(&run.code.compact().parity(&run.mask, run.covered, run.start))
             });
             value += &format!(".with_parities(\n{parities})");
+        }
+        if self.medium() == Medium::Shared {
+            value += ".on_shared_medium()";
         }
         Ok(format!(
             "// Written by `relay-timing plan --emit rust`. Plan again instead of editing it.\n\
@@ -94,6 +98,9 @@ impl Code {
             format!("block: {} slots, for {} bits", self.block(), self.bits()),
             format!("lag: {}", self.lag()),
         ];
+        if self.medium() == Medium::Shared {
+            lines.push("medium: shared".into());
+        }
         if let Some(protection) = self.protection() {
             let noise = each(protection.noise().iter().map(|noise| format!("{noise:e}")));
             let corrects = each(protection.corrects().iter());

@@ -5,6 +5,7 @@ mod fixed;
 mod forward;
 mod protect;
 mod timing;
+mod turns;
 mod worker;
 
 use alloc::boxed::Box;

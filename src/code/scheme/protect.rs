@@ -3,28 +3,23 @@
 
 use alloc::format;
 use alloc::string::String;
-use alloc::sync::Arc;
 use alloc::vec::Vec;
 
-use itertools::Itertools;
+use itertools::{Itertools, izip};
 
 use super::Rules;
-use crate::code::parity::{Bch, Cover, Designer};
+use crate::code::construction::Run;
+use crate::code::parity::{Cover, Designer};
 use crate::code::planner::least;
 use crate::code::spec::{Protection, Spec};
 use crate::error::{Error, Result, refuse};
 use crate::limits::MAX_PROTECTED_BLOCK;
-
-/// The slots that turns of these lengths take, if even nodes send from the start and odd nodes up
-/// to the end: as many as the worst pair of neighbours.
-pub(super) fn shared_slots(turns: impl Iterator<Item = usize>) -> usize {
-    let pairs = [0].into_iter().chain(turns).tuple_windows();
-    pairs.map(|(before, own)| before + own).max().unwrap_or(0)
-}
+use crate::medium::Medium;
 
 /// What each link must correct, if `fits` takes the lengths of the runs that follow from that.
 pub(super) fn plan(
     designer: &mut Designer,
+    medium: Medium,
     protection: &Protection,
     covers: &[Cover],
     fits: impl Fn(&[usize]) -> bool,
@@ -34,20 +29,21 @@ pub(super) fn plan(
     let (corrects, checks): (Vec<usize>, Vec<usize>) = links.collect::<Option<_>>()?;
     // A run is no shorter than its checks, and those are much quicker to count.
     fits(&checks).then_some(())?;
-    let runs = codes(designer, covers, &corrects)
-        .ok()?
-        .iter()
-        .map(|code| code.slots())
-        .collect_vec();
-    fits(&runs).then_some(corrects)
+    let runs = runs(designer, medium, covers, &corrects).ok()?;
+    fits(&lengths(&runs)).then_some(corrects)
 }
 
-/// The code of each link.
-pub(super) fn codes(
+pub(super) fn lengths(runs: &[Run]) -> Vec<usize> {
+    runs.iter().map(|run| run.mask.len()).collect()
+}
+
+/// The run of each link, which still has to be placed.
+pub(super) fn runs(
     designer: &mut Designer,
+    medium: Medium,
     covers: &[Cover],
     corrects: &[usize],
-) -> Result<Vec<Arc<Bch>>> {
+) -> Result<Vec<Run>> {
     let code = |(link, (&cover, &corrects)): (usize, (&Cover, &usize))| match designer
         .code(cover, corrects)
     {
@@ -56,7 +52,20 @@ pub(super) fn codes(
             "link {link} cannot correct {corrects} wrong slots: a codeword has at most {MAX_PROTECTED_BLOCK}"
         )),
     };
-    covers.iter().zip(corrects).enumerate().map(code).collect()
+    let codes: Vec<_> = covers
+        .iter()
+        .zip(corrects)
+        .enumerate()
+        .map(code)
+        .try_collect()?;
+    let masks = designer.masks(medium, &codes);
+    let runs = izip!(codes, masks, covers).map(|(code, mask, cover)| Run {
+        code,
+        mask,
+        covered: cover.slots,
+        start: 0,
+    });
+    Ok(runs.collect())
 }
 
 /// The refusal of a request that would work without parity, with the nearest that work.

@@ -9,6 +9,7 @@ use crate::error::Error;
 #[cfg_attr(not(feature = "serde"), allow(dead_code))]
 pub(crate) enum Key {
     Format,
+    Medium,
     Scheme,
     Order,
     Q,

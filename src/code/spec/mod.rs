@@ -17,6 +17,7 @@ pub use protection::Protection;
 use crate::codebook::{SharedCodebook, Table};
 use crate::error::{Error, Result, refuse};
 use crate::limits::MAX_BLOCK;
+use crate::medium::Medium;
 use crate::numbering::Order;
 use crate::word::{Alphabet, Pattern};
 
@@ -32,10 +33,12 @@ pub enum Scheme {
     /// its pattern too. It needs a share for relay 1 and no other, and q + 1 prime.
     Blind,
     /// The source never sends in two neighbouring slots, and each relay repeats a slot one slot
-    /// later (Kschischang and Lutz). The rate is that of an endless cascade.
+    /// later (Kschischang and Lutz). The rate is that of an endless cascade. On a shared medium two
+    /// silent slots follow each transmission.
     Forward,
     /// Even nodes send at the start of each block and odd nodes at its end, with silence as one more
-    /// letter. This is the usual way, and the one to measure a gain against.
+    /// letter. This is the usual way, and the one to measure a gain against. On a shared medium there
+    /// are three turns.
     Fixed,
 }
 
@@ -116,6 +119,7 @@ impl RelaySegment {
 pub(crate) struct Spec {
     /// The source's first.
     pub(crate) links: Vec<Alphabet>,
+    pub(crate) medium: Medium,
     pub(crate) block: usize,
     pub(crate) scheme: Scheme,
     pub(crate) order: Order,
@@ -277,7 +281,7 @@ impl Spec {
                     listening,
                 });
             }
-            listening = slots - weight;
+            listening = slots - self.medium.avoided(weights[i..].iter().copied());
         }
         Ok(())
     }

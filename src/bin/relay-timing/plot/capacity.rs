@@ -6,9 +6,11 @@ use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 use plotters::prelude::*;
+use relay_timing::Medium;
 use relay_timing::capacity::{Chain, Hop, Unbounded, WithoutSilenceDetection};
 
 use super::canvas::{FAINT, GREY, Legend, PALETTE, Pen, font, save};
+use crate::output;
 
 /// A curve goes at least this far, so that it shows its limit.
 const LEAST_REACH: usize = 10;
@@ -43,10 +45,13 @@ impl Links {
         }
     }
 
-    fn title(&self) -> String {
-        let title = "Capacity of a half-duplex relay cascade";
+    fn title(&self, medium: Medium) -> String {
+        let title = format!(
+            "Capacity of a half-duplex relay cascade{}",
+            output::medium(medium)
+        );
         match self {
-            Self::Equal(hop) if hop.noise() == 0.0 => title.to_owned(),
+            Self::Equal(hop) if hop.noise() == 0.0 => title,
             Self::Equal(hop) => format!("{title}, noise {:?}", hop.noise()),
             Self::Listed(_) => format!("{title}, as its links are added"),
         }
@@ -67,6 +72,7 @@ fn tick_label(at: &i32) -> String {
 /// Unless `detects_silence`, a ring marks the one relay that cannot.
 pub fn capacity_curves(
     path: &Path,
+    medium: Medium,
     mut cascades: Vec<Links>,
     marked: &[usize],
     detects_silence: bool,
@@ -95,11 +101,11 @@ pub fn capacity_curves(
         .collect();
     let ticks = TICKS.into_iter().filter(|r| (first..=last).contains(r));
     let across = (place(first)..place(last.max(1))).with_key_points(ticks.map(place).collect());
-    let top = Chain::new(&widest.up_to(first))?.capacity();
+    let top = Chain::on(medium, &widest.up_to(first))?.capacity();
 
     save(path, (860, 480), |canvas| {
         let mut chart = ChartBuilder::on(canvas)
-            .caption(widest.title(), font(22))
+            .caption(widest.title(medium), font(22))
             .margin(14)
             .margin_right(Legend::WIDTH)
             .x_label_area_size(46)
@@ -120,7 +126,7 @@ pub fn capacity_curves(
         for (links, colour) in cascades.iter().zip(PALETTE) {
             let (mut best, mut fixed) = (Vec::new(), Vec::new());
             for &relays in &lengths {
-                let cascade = Chain::new(&links.up_to(relays))?;
+                let cascade = Chain::on(medium, &links.up_to(relays))?;
                 let point = pixel(relays, cascade.capacity());
                 if detects_silence && marked.contains(&relays) {
                     canvas.draw(&Circle::new(point, 4, colour.filled()))?;
@@ -129,7 +135,7 @@ pub fn capacity_curves(
                 fixed.push(pixel(relays, cascade.fixed_schedule()));
             }
             if let Links::Equal(hop) = links {
-                let limit = Unbounded::repeating(*hop).capacity();
+                let limit = Unbounded::on(medium, *hop).capacity();
                 Pen::dashed(colour).draw(canvas, [pixel(first, limit), pixel(last, limit)])?;
             }
             Pen::dotted(colour).draw(canvas, fixed)?;

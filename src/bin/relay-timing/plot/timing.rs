@@ -29,6 +29,7 @@ const FOOT: usize = 34;
 
 const SILENT: RGBColor = RGBColor(240, 240, 240);
 const KEPT_FREE: RGBColor = RGBColor(196, 196, 196);
+const KEPT_FREE_BEYOND: RGBColor = RGBColor(222, 208, 176);
 
 /// What one node sent.
 pub struct Row {
@@ -49,6 +50,8 @@ pub struct Panel {
     pub blocks: usize,
     /// The blocks that a message takes for a hop.
     pub lag: usize,
+    /// Whether a node keeps out of the slots of the next two.
+    pub is_shared: bool,
 }
 
 /// Draws panels of one size below each other, with `origin` as their footnote. A picture that leaves
@@ -67,7 +70,7 @@ pub fn timing_diagram(panels: &[Panel], block: usize, q: u32, origin: &str) -> R
     for panel in panels {
         y = diagram.panel(panel, y)?;
     }
-    diagram.keys(y)?;
+    y = diagram.keys(y, panels[0].is_shared)?;
     for (index, note) in diagram.notes(&panels[0], origin).iter().enumerate() {
         y += if index == 0 { 36 } else { 18 };
         diagram.text(note, (MARGIN, y), 12, GREY, "")?;
@@ -173,11 +176,13 @@ impl Diagram {
             let middle = self.corner(top, index, 0).1 + self.height() / 2 + 5;
             self.text(&row.label, (MARGIN, middle), 14, INK, "")?;
             // Nodes at one depth send the same words.
-            let next = rows.iter().position(|next| next.depth == row.depth + 1);
+            let [next, beyond] =
+                [1, 2].map(|hops| rows.iter().position(|next| next.depth == row.depth + hops));
+            let avoided = [next, beyond.filter(|_| panel.is_shared)];
             for block in 0..panel.blocks {
                 let (x, y) = self.corner(top, index, block);
                 let slots = block * self.block..block * self.block + self.shown;
-                let blocked = next.map(|next| &rows[next].slots[slots.clone()]);
+                let blocked = avoided.map(|row| row.map(|row| &rows[row].slots[slots.clone()]));
                 self.word(&row.slots[slots], blocked, (x, y))?;
 
                 let is_followed = block == panel.lag * row.depth;
@@ -199,8 +204,13 @@ impl Diagram {
         Ok(bottom + FOOT)
     }
 
-    /// Draws a word, and shades the slots in which the next node sends.
-    fn word(&mut self, word: &[u8], next: Option<&[u8]>, (x, y): (usize, usize)) -> Result<()> {
+    /// Draws a word, and shades the slots in which the next node sends, and the node beyond it.
+    fn word(
+        &mut self,
+        word: &[u8],
+        [next, beyond]: [Option<&[u8]>; 2],
+        (x, y): (usize, usize),
+    ) -> Result<()> {
         let mut paths = BTreeMap::<String, String>::new();
         let (width, height) = self.cell;
         // Marks that are large enough stand apart, so that they can be counted.
@@ -209,6 +219,7 @@ impl Diagram {
             let colour = match letter.checked_sub(1) {
                 Some(symbol) => self.colour(symbol.into()),
                 None if next.is_some_and(|next| next[slot] != 0) => KEPT_FREE,
+                None if beyond.is_some_and(|beyond| beyond[slot] != 0) => KEPT_FREE_BEYOND,
                 None => SILENT,
             };
             let (x, y) = (x + slot % self.line * width, y + slot / self.line * height);
@@ -241,7 +252,8 @@ impl Diagram {
         Ok(())
     }
 
-    fn keys(&mut self, y: usize) -> Result<()> {
+    /// Draws the legend from `y` down, and gives the top of its last line.
+    fn keys(&mut self, mut y: usize, is_shared: bool) -> Result<usize> {
         let symbols = match self.q {
             q @ ..=3 => (0..q).collect(),
             q => vec![0, q / 2, q - 1],
@@ -250,8 +262,17 @@ impl Diagram {
         let mut keys: Vec<_> = symbols.into_iter().map(key).collect();
         keys.push((SILENT, "silent".into()));
         keys.push((KEPT_FREE, "silent while the next node sends".into()));
+        keys.extend(is_shared.then(|| {
+            (
+                KEPT_FREE_BEYOND,
+                "silent while the node after the next sends".into(),
+            )
+        }));
         let mut x = MARGIN;
         for (colour, name) in keys {
+            if colour == KEPT_FREE_BEYOND {
+                (x, y) = (MARGIN, y + 24);
+            }
             let fill = hex(colour);
             writeln!(
                 self.svg,
@@ -260,7 +281,7 @@ impl Diagram {
             self.text(&name, (x + 15, y + 13), 13, INK, "")?;
             x += 36 + 7 * name.len();
         }
-        Ok(())
+        Ok(y)
     }
 
     fn notes(&self, panel: &Panel, origin: &str) -> Vec<String> {
@@ -310,6 +331,7 @@ mod tests {
             senders: 1_000,
             blocks,
             lag: 1,
+            is_shared: false,
         }
     }
 

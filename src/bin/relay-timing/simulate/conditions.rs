@@ -37,6 +37,10 @@ pub struct Conditions {
     #[arg(long, value_name = "P", allow_negative_numbers = true)]
     pub slip: Option<f64>,
 
+    /// Each node hears its successor too, even under a code for a directed medium
+    #[arg(long)]
+    pub overhear: bool,
+
     /// Seed of all that is random
     #[arg(long, value_name = "S", default_value_t = 0)]
     pub seed: u64,
@@ -66,7 +70,9 @@ impl Conditions {
     }
 
     pub fn simulation<'a>(&self, network: &'a Network) -> Simulation<'a> {
-        let mut run = Simulation::new(network).seed(self.seed);
+        let mut run = Simulation::new(network)
+            .seed(self.seed)
+            .overhear(self.overhear);
         run = run.packets(self.packets).unaligned(self.unaligned);
         run = self.frame.into_iter().fold(run, Simulation::frame);
         run = self.load.into_iter().fold(run, Simulation::load);

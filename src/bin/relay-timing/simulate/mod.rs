@@ -12,7 +12,7 @@ use anyhow::{Result, ensure};
 use indicatif::{ProgressBar, ProgressStyle};
 use itertools::Itertools;
 use relay_timing::network::{Event, Network, RandomBytes, Report, Tree};
-use relay_timing::{Alphabet, Code, Gap, NodeId, Scheme};
+use relay_timing::{Alphabet, Code, Gap, Medium, NodeId, Scheme};
 
 use crate::code::CodeArgs;
 use crate::files::{self, ForRelay, Input, Replayable};
@@ -178,6 +178,11 @@ impl Args {
             self.code.lag == 1,
             "the butterfly's relay has lag 1, not {}",
             self.code.lag
+        );
+        ensure!(
+            self.code.medium == Medium::Directed,
+            "the butterfly has no {} medium",
+            self.code.medium
         );
         let alphabet = Alphabet::new(q)?;
         let xor = Network::xor_butterfly(alphabet, block)?;

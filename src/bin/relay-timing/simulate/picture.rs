@@ -8,7 +8,7 @@ use std::io;
 use anyhow::Result;
 use relay_timing::limits::MAX_FRAME;
 use relay_timing::network::{Event, Network, RandomBytes, Simulation};
-use relay_timing::{Code, NodeId, Scheme, Slot};
+use relay_timing::{Code, Medium, NodeId, Scheme, Slot};
 
 use crate::plot::{self, Panel, Row};
 
@@ -22,11 +22,22 @@ pub struct Subject<'a> {
     /// The blocks that a message takes for a hop, and the blocks before the first of payload.
     lag: usize,
     opening: usize,
+    idle_blocks: usize,
+    medium: Medium,
 }
 
 impl<'a> Subject<'a> {
     pub fn of_code(network: &'a Network, code: &Code) -> Self {
+        let is_shared = code.medium() == Medium::Shared;
         let (name, idea) = match code.scheme() {
+            Scheme::Fixed if is_shared => (
+                "Fixed schedule",
+                "Each node sends in its third, whatever the message.",
+            ),
+            Scheme::Timing if is_shared => (
+                "Timing code on a shared medium",
+                "The message picks the slots, so their places carry data. The two nodes before keep out of them.",
+            ),
             Scheme::Fixed => (
                 "Fixed schedule",
                 "Each node sends in its half, whatever the message.",
@@ -42,7 +53,7 @@ impl<'a> Subject<'a> {
             _ => ("Blind timing code", "The message picks the slots."),
         };
         let relays = code.shares().iter().map(|share| share.relay());
-        let beacons = code.protection().map_or(0, |_| code.lag());
+        let beacons = code.protection().map_or(0, |_| code.idle_blocks());
         let (bits, block) = (code.bits(), code.block());
         Self {
             network,
@@ -50,6 +61,8 @@ impl<'a> Subject<'a> {
             sources: network.senders().take(1).chain(relays).collect(),
             lag: code.lag(),
             opening: beacons + HEADER_BITS.div_ceil(bits),
+            idle_blocks: code.idle_blocks(),
+            medium: code.medium(),
         }
     }
 
@@ -61,6 +74,8 @@ impl<'a> Subject<'a> {
             lag: 1,
             // A source has about a third of a bit for each slot of the block, or more.
             opening: (3 * HEADER_BITS).div_ceil(network.block()),
+            idle_blocks: 1,
+            medium: Medium::Directed,
         }
     }
 }
@@ -96,7 +111,9 @@ impl Window {
             nodes,
             first,
             // The padded block and the idle ones follow, and then the relays' lag.
-            needed: first + (blocks + 1 + subject.lag.max(1) * (1 + last.unwrap_or(0))) as u64,
+            needed: first
+                + (blocks + 1 + subject.idle_blocks + subject.lag.max(1) * last.unwrap_or(0))
+                    as u64,
             seen: 0,
             panel: Panel {
                 heading: subject.heading.clone(),
@@ -104,6 +121,7 @@ impl Window {
                 senders: network.senders().count(),
                 blocks,
                 lag: subject.lag,
+                is_shared: subject.medium == Medium::Shared,
             },
         }
     }

@@ -1,8 +1,8 @@
 //! What a run measured, as a table and as JSON.
 
 use itertools::Itertools;
-use relay_timing::Code;
 use relay_timing::network::Report;
+use relay_timing::{Code, Medium};
 use serde_json::{Value, json};
 
 use super::conditions::Conditions;
@@ -55,6 +55,8 @@ impl Summary {
             "frames_lost": report.frames_lost(),
             "receivers": receptions.collect::<Value>(),
             "corrected": report.corrected(),
+            "sending": report.sending(),
+            "pulses_per_bit": report.pulses_per_bit(),
         });
         if self.is_protected() {
             let links = report.links().iter().map(|link| {
@@ -100,6 +102,8 @@ impl Summary {
             ("slips", slips),
             ("collisions", Some(report.collisions().to_string())),
             ("delay", delay(report)),
+            ("sending shares", Some(output::shares(&report.sending()))),
+            ("pulses per bit", self.pulses()),
         ];
         let goodput = |limit: &str| {
             let share = 100.0 * report.goodput() / report.capacity();
@@ -128,10 +132,29 @@ impl Summary {
                 rows.push(("fixed schedule", Some(format!("{limit} at most"))));
             }
         }
-        rows.push(("note", self.start_up()));
+        rows.push(("note", self.wrong_medium().or_else(|| self.start_up())));
         rows.into_iter()
             .filter_map(|(name, value)| Some((name.into(), value?)))
             .collect()
+    }
+
+    fn pulses(&self) -> Option<String> {
+        let own = self.report.pulses_per_bit()?;
+        let fixed = match &self.baseline {
+            Some(Baseline::Fixed(fixed)) => fixed.pulses_per_bit(),
+            _ => None,
+        };
+        let fixed = fixed.map(|fixed| format!(", and {fixed:.3} with --scheme fixed"));
+        Some(format!("{own:.3}{}", fixed.unwrap_or_default()))
+    }
+
+    /// Explains the losses of a directed code on a shared medium.
+    fn wrong_medium(&self) -> Option<String> {
+        let is_directed = self.code.as_ref()?.medium() == Medium::Directed;
+        (self.conditions.overhear && is_directed && self.report.collisions() > 0).then(|| {
+            "each node's successor drowns its predecessor; plan the code with --medium shared"
+                .into()
+        })
     }
 
     fn sent(&self) -> String {
@@ -190,7 +213,7 @@ impl Summary {
         let code = self.code.as_ref().filter(|code| code.shares().is_empty())?;
         let blocks = self.report.blocks() as f64;
         // The relays' lag, the idle blocks at both ends, and the header with the padding.
-        let fixed_cost = ((code.relays() + 2) * code.lag().max(1) + 1) as f64;
+        let fixed_cost = (code.relays() * code.lag().max(1) + 2 * code.idle_blocks() + 1) as f64;
         let filled = 8.0 * self.report.bytes() as f64 / code.bits() as f64;
         (self.conditions.load.is_none() && fixed_cost > SHORT * blocks).then(|| {
             format!(

@@ -23,6 +23,7 @@ use crate::code::spec::{At, Key, KeyedError, Spec, share_values};
 use crate::error::{Error, Result, refuse};
 use crate::limits::MAX_BLIND_BLOCK;
 use crate::math::arith::{Divisor, Natural, digits_for, is_prime};
+use crate::medium::Medium;
 use crate::word::Pattern;
 use linear::{LinearCodec, UNHEARD_MARGIN};
 use scrambler::SEEDS;
@@ -43,7 +44,7 @@ fn search(spec: &Spec, aim: Aim<'_>) -> Option<(Vec<usize>, BigUint)> {
         }
         _ => vec![Duty::Symbols(0); spec.relays()],
     };
-    let problem = Problem::new(spec.block, &spec.links, duties);
+    let problem = Problem::new(spec.medium, spec.block, &spec.links, duties);
     Planner::new(spec.block).solve(
         &problem.with_margin(spec.shares.len() * UNHEARD_MARGIN),
         aim,
@@ -54,6 +55,10 @@ impl Rules for Blind {
     fn check(&self, spec: &Spec) -> Result<(), KeyedError> {
         spec.refuse_custom()?;
         spec.refuse_real_links("relay 1 does not hear all that the source sends")?;
+        if spec.medium == Medium::Shared {
+            let reason = "the blind scheme has no shared medium; use the timing scheme";
+            return refuse(reason).at(Key::Medium);
+        }
         let last = spec.shares.last().map(|share| share.relay());
         if last != Some(NodeId(1)) {
             return refuse("the blind scheme needs exactly one share, for relay 1")
@@ -126,12 +131,12 @@ fn draft(spec: &Spec, options: BuildOptions<'_>) -> Result<Draft, KeyedError> {
         Arc::new(Natural::from(&[1][..])),
     );
     let mut cache = CodecCache::new(
-        shapes(slots, &spec.weights),
+        shapes(spec.medium, slots, &spec.weights),
         spec.order,
         options.table_budget,
     );
     let mut legs: Vec<LegDraft> = Vec::new();
-    for shape in shapes(slots, &spec.weights) {
+    for shape in shapes(spec.medium, slots, &spec.weights) {
         let codec = cache.codec(alphabet, shape, shape.weight);
         legs.push(LegDraft {
             alphabet,

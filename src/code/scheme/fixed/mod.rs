@@ -1,7 +1,8 @@
-//! The fixed schedule: even nodes send from the start of a block and odd nodes up to its end, each
-//! for as long as its link needs. A turn is any letters but silence alone, and then their parity.
+//! The fixed schedule: each node has its turn in the block, for as long as its link needs. A turn is
+//! any letters but silence alone, and their parity.
 
 mod plan;
+mod schedule;
 
 use alloc::collections::BTreeMap;
 use alloc::format;
@@ -12,10 +13,12 @@ use num_bigint::BigUint;
 
 use super::{BuildOptions, Rules, protect};
 use crate::code::codec::{SourceCodec, WordCodec};
-use crate::code::construction::{Construction, Draft, LegDraft, Run, settle};
+use crate::code::construction::{Construction, Draft, LegDraft, settle};
 use crate::code::parity::Designer;
 use crate::code::spec::{At, Key, KeyedError, Spec};
 use crate::error::{Result, refuse};
+use crate::word::Pattern;
+use plan::Turns;
 
 pub(super) struct Fixed;
 
@@ -69,7 +72,12 @@ impl Rules for Fixed {
             return Err(protect::too_noisy(self, &spec)).at(Key::Noise);
         }
         let messages = settle(&spec, most, options.messages)?;
-        let Some((covers, corrects)) = plan::fit(&spec, &messages, &mut designer) else {
+        let Some(Turns {
+            covers,
+            corrects,
+            places,
+        }) = plan::fit(&spec, &messages, &mut designer)
+        else {
             return refuse(format!(
                 "the parity for {messages} messages does not fit; take the most"
             ))
@@ -77,27 +85,26 @@ impl Rules for Fixed {
         };
 
         let mut designer = Designer::with_budget(options.table_budget);
-        let codes = protect::codes(&mut designer, &covers, &corrects).at(Key::Corrects)?;
-        let (mut codecs, mut legs, mut runs) = (BTreeMap::new(), Vec::new(), Vec::new());
-        for (node, cover) in covers.iter().enumerate() {
-            let turn = cover.slots + codes.get(node).map_or(0, |code| code.slots());
-            let start = if node % 2 == 0 { 0 } else { spec.block - turn };
+        let mut runs =
+            protect::runs(&mut designer, spec.medium, &covers, &corrects).at(Key::Corrects)?;
+        for (run, place) in runs.iter_mut().zip(&places) {
+            run.start = place.run;
+        }
+        let (mut codecs, mut legs) = (BTreeMap::new(), Vec::new());
+        for (cover, place) in covers.iter().zip(places) {
             let codec = codecs
                 .entry(cover.alphabet)
                 .or_insert_with(|| -> Arc<dyn WordCodec> {
                     Arc::new(SourceCodec::new(cover.alphabet, cover.slots, &1u8.into()))
                 });
-            legs.push(LegDraft::of_letters(
-                cover.alphabet,
-                start,
-                cover.slots,
-                Arc::clone(codec),
-            ));
-            runs.extend(codes.get(node).map(|code| Run {
-                code: Arc::clone(code),
-                covered: cover.slots,
-                start: start + cover.slots,
-            }));
+            let mut leg =
+                LegDraft::of_letters(cover.alphabet, place.word, cover.slots, Arc::clone(codec));
+            if let Some(wrapped @ 1..) = (place.word + cover.slots).checked_sub(spec.block) {
+                let left_out =
+                    Pattern::from_slots(spec.block, wrapped..place.word).at(Key::Block)?;
+                (leg.start, leg.slots, leg.idle) = (0, spec.block, Some(left_out));
+            }
+            legs.push(leg);
         }
         if let Some(protection) = &mut spec.protection {
             protection.corrects = corrects;

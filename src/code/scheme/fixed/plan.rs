@@ -6,17 +6,21 @@ use alloc::vec::Vec;
 use itertools::Itertools;
 use num_bigint::BigUint;
 
+use super::schedule::{self, Place};
 use crate::code::parity::{Cover, Designer};
-use crate::code::scheme::protect::{self, shared_slots};
+use crate::code::scheme::protect;
 use crate::code::spec::Spec;
 use crate::math::arith::digits_for;
 
-/// The slots of each link's word, and what its parity corrects, if the turns fit.
-pub(super) fn fit(
-    spec: &Spec,
-    messages: &BigUint,
-    designer: &mut Designer,
-) -> Option<(Vec<Cover>, Vec<usize>)> {
+/// For each link, the slots of its word, what its parity corrects, and where its turn lies.
+pub(super) struct Turns {
+    pub(super) covers: Vec<Cover>,
+    pub(super) corrects: Vec<usize>,
+    pub(super) places: Vec<Place>,
+}
+
+/// The turns for a number of messages, if they fit.
+pub(super) fn fit(spec: &Spec, messages: &BigUint, designer: &mut Designer) -> Option<Turns> {
     let (words, mut known) = (messages + 1u8, BTreeMap::new());
     let cover = |&alphabet: &crate::word::Alphabet| {
         let slots = (*known
@@ -30,28 +34,23 @@ pub(super) fn fit(
         })
     };
     let covers: Vec<Cover> = spec.links.iter().map(cover).collect::<Option<_>>()?;
-    let fits = |runs: &[usize]| {
-        let runs = runs.iter().chain(core::iter::repeat(&0));
-        shared_slots(
-            covers
-                .iter()
-                .zip(runs)
-                .map(|(cover, run)| cover.slots + run),
-        ) <= spec.block
-    };
-    fits(&[]).then_some(())?;
+    let words = covers.iter().map(|cover| cover.slots).collect_vec();
+    let may_fit = |runs: &[usize]| schedule::may_fit(spec, &words, runs);
+    may_fit(&[]).then_some(())?;
     let corrects = match &spec.protection {
         None => Vec::new(),
         Some(protection) if protection.corrects.is_empty() => {
-            protect::plan(designer, protection, &covers, fits)?
+            protect::plan(designer, spec.medium, protection, &covers, may_fit)?
         }
-        Some(protection) => {
-            let codes = protect::codes(designer, &covers, &protection.corrects).ok()?;
-            let runs = codes.iter().map(|code| code.slots()).collect_vec();
-            fits(&runs).then(|| protection.corrects.clone())?
-        }
+        Some(protection) => protection.corrects.clone(),
     };
-    Some((covers, corrects))
+    let runs = protect::runs(designer, spec.medium, &covers, &corrects).ok()?;
+    let places = schedule::places(spec, &words, &protect::lengths(&runs))?;
+    Some(Turns {
+        covers,
+        corrects,
+        places,
+    })
 }
 
 /// Bisects on whole bits, and then takes what the words have to spare, for as long as that fits.
@@ -66,7 +65,7 @@ pub(super) fn most_messages(spec: &Spec, designer: &mut Designer) -> BigUint {
         }
     }
     let mut most = power(fitting) - 1u8;
-    while let Some((covers, _)) = fit(spec, &(&most + 1u8), designer) {
+    while let Some(Turns { covers, .. }) = fit(spec, &(&most + 1u8), designer) {
         let words =
             |cover: &Cover| BigUint::from(cover.alphabet.letters()).pow(cover.slots as u32) - 1u8;
         most = covers

@@ -1,11 +1,13 @@
 //! The source's codebook under symbol forwarding: message `m` is the word of rank `m + 1` among
-//! those without neighbouring transmissions.
+//! those with a gap after each transmission: one silent slot, or two on a shared medium.
 
 use num_bigint::BigUint;
 
 use relay_timing_core::Fault;
 
 use crate::code::codec::{Encoded, Payload, Scratch, WordCodec};
+use crate::code::planner::Count;
+use crate::code::spec::Spec;
 use crate::math::arith;
 use crate::numbering::SparseWords;
 use crate::word::Alphabet;
@@ -14,15 +16,18 @@ use crate::word::Alphabet;
 pub(super) struct SparseCodec {
     alphabet: Alphabet,
     slots: usize,
+    gap: usize,
     words: SparseWords,
 }
 
 impl SparseCodec {
-    pub(super) fn new(alphabet: Alphabet, slots: usize) -> Self {
-        let words = SparseWords::new(alphabet, slots);
+    pub(super) fn new(spec: &Spec) -> Self {
+        let (alphabet, slots, gap) = (spec.alphabet(), spec.block, spec.medium.reach());
+        let words = SparseWords::new(alphabet, gap, slots);
         Self {
             alphabet,
             slots,
+            gap,
             words,
         }
     }
@@ -39,6 +44,12 @@ impl WordCodec for SparseCodec {
 
     fn words(&self) -> BigUint {
         self.words.count().to_biguint() - 1u8
+    }
+
+    /// It takes all words as used.
+    fn mean_weight(&self, _: Alphabet, _: &BigUint) -> f64 {
+        let silent_share = libm::exp2(-Count::log_of(&(self.words() + 1u8)));
+        self.words.mean_weight() / (1.0 - silent_share)
     }
 
     fn encode(
@@ -67,7 +78,8 @@ impl WordCodec for SparseCodec {
         scratch: &mut Scratch,
     ) -> Result<bool, Fault> {
         self.alphabet.check(heard)?;
-        if heard[self.slots - 1] != 0 || crate::word::has_neighbours(heard) {
+        let mut end = heard.iter().rev().take(self.gap);
+        if end.any(|&letter| letter != 0) || crate::word::has_neighbours(heard, self.gap) {
             return Err(Fault::NotInCodebook);
         }
         let stack = self.words.prepare(&mut scratch.stack);

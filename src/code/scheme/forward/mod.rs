@@ -1,4 +1,4 @@
-//! Symbol forwarding: the source never sends in two neighbouring slots, and each relay repeats a
+//! Symbol forwarding: the source leaves a gap after each transmission, and each relay repeats a
 //! slot one slot later. Its layout has the source's leg alone.
 
 mod codec;
@@ -37,12 +37,12 @@ impl Rules for Forward {
     }
 
     fn most_messages(&self, spec: &Spec) -> BigUint {
-        SparseCodec::new(spec.alphabet(), spec.block).words()
+        SparseCodec::new(spec).words()
     }
 
     fn construct(&self, spec: Spec, options: BuildOptions<'_>) -> Result<Construction, KeyedError> {
         self.check_weights(&spec)?;
-        let codec = SparseCodec::new(spec.alphabet(), spec.block);
+        let codec = SparseCodec::new(&spec);
         let messages = settle(&spec, codec.words(), options.messages)?;
         let leg = LegDraft::of_letters(spec.alphabet(), 0, spec.block, Arc::new(codec));
         Ok(Construction::new(
@@ -53,8 +53,10 @@ impl Rules for Forward {
 
     fn worker(&self, code: &Construction, node: NodeId, role: Role) -> Box<dyn Worker> {
         match role {
-            Role::Source => Box::new(super::worker::StationWorker::new(code, node)),
-            Role::Relay => Box::new(worker::RepeaterWorker::default()),
+            Role::Source => Box::new(worker::SourceWorker(super::worker::StationWorker::new(
+                code, node,
+            ))),
+            Role::Relay => Box::new(worker::RepeaterWorker::new(code)),
             Role::Listener => Box::new(worker::AligningWorker::new(code, node)),
         }
     }

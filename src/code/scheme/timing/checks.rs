@@ -7,6 +7,7 @@ use relay_timing_core::NodeId;
 use crate::code::spec::{At, Key, KeyedError, RelaySegment, SecondSegment, Spec};
 use crate::codebook::Table;
 use crate::error::{Error, Result, refuse};
+use crate::medium::Medium;
 use crate::word::Pattern;
 
 pub(super) fn check_request(spec: &Spec) -> Result<(), KeyedError> {
@@ -100,6 +101,11 @@ fn check_segment(spec: &Spec, segment: &RelaySegment, last: NodeId, left: usize)
 
 fn check_idle(spec: &Spec, relay: NodeId, pattern: &Pattern) -> Result<()> {
     Error::check_node(relay, "relay", 1, spec.relays())?;
+    if spec.medium == Medium::Shared {
+        return refuse(format!(
+            "relay {relay} has an idle pattern, but on a shared medium no slots are kept for an idle relay"
+        ));
+    }
     let (slots, weight) = (spec.first_slots(), spec.weights[relay.0 - 1]);
     if (pattern.len(), pattern.weight()) == (slots, weight) {
         return Ok(());

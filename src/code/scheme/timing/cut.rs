@@ -30,7 +30,11 @@ struct Search<'a> {
 
 impl Search<'_> {
     fn second(&self, cut: usize) -> Option<Solution<'static>> {
-        let problem = Problem::plain(cut, &self.spec.links[self.share.relay().0..]);
+        let problem = Problem::plain(
+            self.spec.medium,
+            cut,
+            &self.spec.links[self.share.relay().0..],
+        );
         self.planner.best(&problem, Goal::AtLeast(Count::near(0.0)))
     }
 
@@ -75,6 +79,7 @@ impl Search<'_> {
             .chain(self.symbols[&long].as_ref()?)
             .map(|&symbols| Duty::Symbols(symbols));
         Some(Problem::new(
+            self.spec.medium,
             self.spec.ordinary_slots() - short,
             &self.spec.links,
             duties,

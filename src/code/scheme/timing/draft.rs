@@ -23,7 +23,7 @@ pub(super) fn draft(spec: &Spec, options: BuildOptions<'_>) -> Result<Draft, Key
     let spans = spans(spec);
     let all_shapes = spans
         .iter()
-        .flat_map(|span| shapes(span.slots, span.weights));
+        .flat_map(|span| shapes(span.medium, span.slots, span.weights));
     let mut cache = CodecCache::new(all_shapes, spec.order, options.table_budget);
 
     // What the relays' segments do not hold of each share is left for the source's.
@@ -146,9 +146,10 @@ fn relay_legs(
 ) -> Result<Vec<LegDraft>, KeyedError> {
     let (mut extras, mut key) = (BigUint::one(), span.key);
     let mut legs: Vec<LegDraft> = Vec::new();
-    for (relay, shape) in (span.source.0 + 1..)
-        .map(NodeId)
-        .zip(shapes(span.slots, span.weights))
+    for (relay, shape) in
+        (span.source.0 + 1..)
+            .map(NodeId)
+            .zip(shapes(span.medium, span.slots, span.weights))
     {
         let alphabet = spec.links[relay.0];
         let own = parts

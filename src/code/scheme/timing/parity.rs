@@ -1,5 +1,4 @@
-//! Parity beside a timing code: the last slots of each block hold one run for each link, the even
-//! nodes' from their start and the odd nodes' up to their end.
+//! Parity beside a timing code: the last slots of each block hold one run for each link.
 
 use alloc::format;
 use alloc::vec::Vec;
@@ -8,7 +7,7 @@ use super::checks::check_weights;
 use super::span::spans;
 use crate::code::construction::Run;
 use crate::code::parity::{Cover, Designer};
-use crate::code::scheme::protect::{self, shared_slots};
+use crate::code::scheme::{protect, turns};
 use crate::code::spec::{At, Key, KeyedError, Spec};
 use crate::error::{Result, refuse};
 
@@ -52,8 +51,8 @@ pub(super) fn search<T>(
         };
         let trial = spec_of(&mut filled);
         let (covers, protection) = (covers(trial), trial.protection.as_mut()?);
-        match protect::plan(&mut designer, protection, &covers, |runs| {
-            shared_slots(runs.iter().copied()) <= slots
+        match protect::plan(&mut designer, spec.medium, protection, &covers, |runs| {
+            turns::room(spec.medium, runs) <= slots
         }) {
             Some(corrects) => {
                 protection.corrects = corrects;
@@ -85,23 +84,19 @@ pub(super) fn runs(spec: &Spec, budget: usize) -> Result<(Vec<Run>, usize), Keye
         return Ok((Vec::new(), 0));
     };
     let (covers, mut designer) = (covers(spec), Designer::with_budget(budget));
-    let codes = protect::codes(&mut designer, &covers, &protection.corrects).at(Key::Corrects)?;
-    let (needed, slots) = (
-        shared_slots(codes.iter().map(|code| code.slots())),
-        protection.slots,
-    );
+    let mut runs = protect::runs(&mut designer, spec.medium, &covers, &protection.corrects)
+        .at(Key::Corrects)?;
+    let (lengths, slots) = (protect::lengths(&runs), protection.slots);
+    let needed = turns::room(spec.medium, &lengths);
     if needed > slots {
         return refuse(format!("the parity needs {needed} slots, but has {slots}"))
             .at(Key::ParitySlots);
     }
-    let runs = codes
-        .into_iter()
-        .zip(covers)
-        .enumerate()
-        .map(|(node, (code, cover))| Run {
-            start: spec.block - if node % 2 == 0 { slots } else { code.slots() },
-            covered: cover.slots,
-            code,
-        });
-    Ok((runs.collect(), designer.memory()))
+    for (run, start) in runs
+        .iter_mut()
+        .zip(turns::starts(spec.medium, &lengths, slots))
+    {
+        run.start = spec.block - slots + start;
+    }
+    Ok((runs, designer.memory()))
 }

@@ -96,7 +96,12 @@ fn first_segment(
             ),
         });
     }
-    Some(Problem::new(spec.first_slots(), &spec.links, duties))
+    Some(Problem::new(
+        spec.medium,
+        spec.first_slots(),
+        &spec.links,
+        duties,
+    ))
 }
 
 /// Why the source gets no bit: the block, the noise, or else the largest share.

@@ -87,7 +87,7 @@ impl<'a> Split<'a> {
             }
             duties.push(Duty::Symbols(symbols));
         }
-        Some(Problem::new(0, links, duties))
+        Some(Problem::new(self.spec.medium, 0, links, duties))
     }
 
     /// A relay's segment with x bits of its own share needs more than 2^(x − 1) messages.

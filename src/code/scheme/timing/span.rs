@@ -5,9 +5,11 @@ use alloc::vec::Vec;
 use relay_timing_core::NodeId;
 
 use crate::code::spec::{Key, Spec};
+use crate::medium::Medium;
 
 #[derive(Clone, Copy)]
 pub(super) struct Span<'a> {
+    pub(super) medium: Medium,
     pub(super) source: NodeId,
     pub(super) start: usize,
     pub(super) slots: usize,
@@ -21,7 +23,8 @@ pub(super) struct Span<'a> {
 impl Span<'_> {
     /// The slots in which the successor of a node listens.
     pub(super) fn open(&self, node: usize) -> usize {
-        self.slots - self.weights.get(node - self.source.0).unwrap_or(&0)
+        let later = &self.weights[node - self.source.0..];
+        self.slots - self.medium.avoided(later.iter().copied())
     }
 }
 
@@ -58,6 +61,7 @@ pub(super) fn spans(spec: &Spec) -> Vec<Span<'_>> {
     let spans = all.scan(0, |end, (source, slots, weights, carries, key)| {
         *end += slots;
         Some(Span {
+            medium: spec.medium,
             source,
             start: *end - slots,
             slots,

@@ -23,6 +23,7 @@ fn vectors() -> Vec<(PathBuf, Code, Streams)> {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/vectors");
     assert_eq!(folders(&root.join("1")).count(), 11);
     assert_eq!(folders(&root.join("2")).count(), 12);
+    assert_eq!(folders(&root.join("3")).count(), 9);
     let vector = |folder: PathBuf| {
         let code = Code::read_toml(File::open(folder.join("code.toml")).unwrap()).unwrap();
         let own = code.shares().iter().map(|share| (share.relay(), "own.bin"));
@@ -108,7 +109,7 @@ fn vectors_with(name: &str, count: usize) -> Vec<(PathBuf, Code)> {
 
 #[test]
 fn packets_are_still_written_and_read_as_stored() {
-    for (path, code) in vectors_with("packets.txt", 2) {
+    for (path, code) in vectors_with("packets.txt", 3) {
         let text = fs::read_to_string(path.parent().unwrap().with_file_name("lines.txt")).unwrap();
         let (layout, memory) = (code.layout(), || vec![0; text.len()]);
         let mut writer = PacketWriter::new(&layout, NodeId::SOURCE, memory()).unwrap();
@@ -135,7 +136,7 @@ fn packets_are_still_written_and_read_as_stored() {
 
 #[test]
 fn a_relay_still_sends_the_stored_slots_for_a_bare_run() {
-    for (path, code) in vectors_with("heard.u8", 3) {
+    for (path, code) in vectors_with("heard.u8", 4) {
         let (heard, mut sent) = (File::open(&path).unwrap(), Vec::new());
         let mut pump = Pump::new(heard, &mut sent, &code, NodeId(1), SlotFormat::U8).unwrap();
         pump.run(|_| ()).unwrap();

@@ -1,46 +1,16 @@
-//! What parity costs a relay, and the decoder beside `fec`. The rivals take turns, and each time is
-//! the median of its rounds.
+//! What parity costs a relay, and the decoder beside `fec`.
+
+#[path = "common/race.rs"]
+mod race;
 
 use std::hint::black_box;
-use std::time::Instant;
 
 use fec::reed_solomon::{Decoder, Encoder, PRIMITIVE_POLYNOMIAL_8_4_3_2_0 as FIELD};
 use itertools::Itertools;
 use relay_timing::relay_timing_core::internal::LinkCode;
-use relay_timing::{Code, Message, NodeId, Pattern, Relay, Slot, Source, Word};
+use relay_timing::{Code, NodeId, Pattern, Relay, Slot, Word};
 
-const BLOCKS: usize = 1_000;
-const ROUNDS: usize = 31;
-
-/// Something that handles `BLOCKS` blocks.
-type Rival<'a> = Box<dyn FnMut() + 'a>;
-
-/// The microseconds for one block of each.
-fn race(mut rivals: Vec<Rival<'_>>) -> Vec<f64> {
-    let mut times = vec![Vec::new(); rivals.len()];
-    for _ in 0..ROUNDS {
-        for (rival, times) in rivals.iter_mut().zip(&mut times) {
-            let start = Instant::now();
-            rival();
-            times.push(start.elapsed().as_secs_f64() * 1e6 / BLOCKS as f64);
-        }
-    }
-    let median = |times: Vec<f64>| times.into_iter().sorted_by(f64::total_cmp).nth(ROUNDS / 2);
-    times.into_iter().filter_map(median).collect()
-}
-
-/// Random messages, and an idle block so that they can repeat.
-fn words(code: &Code) -> Vec<Word> {
-    let random =
-        |_| Message::from_bytes(&(0..code.bits() / 8).map(|_| fastrand::u8(..)).collect_vec());
-    let (messages, mut source) = (
-        (1..BLOCKS).map(random).chain([Message::IDLE]),
-        Source::new(code),
-    );
-    messages
-        .map(|message| source.encode(&message).unwrap())
-        .collect()
-}
+use race::{BLOCKS, Rival, race, words};
 
 fn change(slot: &mut Slot, q: u32) {
     *slot = Slot::from_byte(((u32::from(slot.to_byte()) + fastrand::u32(1..=q)) % (q + 1)) as u8);

@@ -9,7 +9,6 @@ pub const fn limbs(slots: usize) -> usize {
 }
 
 /// Sets the first `count` slots and clears the others.
-#[inline]
 pub fn set_first(mask: &mut [u64], count: usize) {
     let (full, rest) = mask.split_at_mut(mask.len().min(count / 64));
     full.fill(u64::MAX);
@@ -20,7 +19,6 @@ pub fn set_first(mask: &mut [u64], count: usize) {
 }
 
 /// Turns the slots in which a node sends into those in which it listens, or back.
-#[inline]
 pub fn invert(mask: &mut [u64], slots: usize) {
     for limb in &mut *mask {
         *limb = !*limb;

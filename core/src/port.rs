@@ -67,6 +67,8 @@ pub struct Port<M> {
     /// latest of them.
     missed: u32,
     has_missed_latest: bool,
+    /// The blocks that a successor still sends after this node has fallen silent. They are no missed ones.
+    echo_blocks: u8,
 }
 
 buffers! {
@@ -137,10 +139,8 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Port<M> {
             mut planes,
         } = buffers;
         let beacon = layout.link_codes.beacon(node.0.wrapping_sub(1));
+        let search = beacon.map(|beacon| Search::new(&beacon, layout.block, planes.as_mut()));
         let hears_successor = layout.is_shared && node.0 < layout.relays;
-        let echo_blocks = if hears_successor { layout.lag as u8 } else { 0 };
-        let search =
-            beacon.map(|beacon| Search::new(&beacon, layout.block, echo_blocks, planes.as_mut()));
         Self {
             air,
             position: 0,
@@ -169,6 +169,7 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Port<M> {
             planes,
             missed: 0,
             has_missed_latest: false,
+            echo_blocks: if hears_successor { layout.lag as u8 } else { 0 },
         }
     }
 
@@ -270,7 +271,7 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Port<M> {
         }
         self.position += 1;
         if self.position == self.len {
-            (self.position, self.has_missed_latest) = (0, search.end_block());
+            (self.position, self.has_missed_latest) = (0, search.hears_traffic());
             self.missed = self.missed.saturating_add(self.has_missed_latest.into());
         }
         false
@@ -286,7 +287,7 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Port<M> {
         };
         // The traffic that was counted last may have been the start of this block.
         block.missed = core::mem::take(&mut self.missed) - u32::from(self.has_missed_latest);
-        (block.cue, block.outcome, self.cue) = (Cue::Beacon, Outcome::UNSTEPPED, Cue::InStep);
+        (block.cue, self.cue) = (Cue::Beacon, Cue::InStep);
         (self.is_searching, self.other) = (false, Other::Due);
         true
     }
@@ -343,8 +344,7 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Port<M> {
         }
         core::mem::swap(&mut self.air, &mut block.memory);
         block.cue = core::mem::replace(&mut self.cue, Cue::InStep);
-        (block.missed, block.outcome) = (0, Outcome::UNSTEPPED);
-        self.other = Other::Due;
+        (block.missed, self.other) = (0, Other::Due);
         self.put_on_air(outcome);
         true
     }
@@ -366,8 +366,14 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Port<M> {
     /// The block that waits for its step, if any. It is one of the port's two buffers, so
     /// [`give`](Self::give) it back even if the step fails: without it the port stays silent.
     pub fn take(&mut self) -> Option<Block<M>> {
-        self.block
-            .take_if(|_| matches!(self.other, Other::Due | Other::Overdue))
+        let block = self
+            .block
+            .take_if(|_| matches!(self.other, Other::Due | Other::Overdue))?;
+        Some(Block {
+            missed: block.missed.saturating_sub(self.echo_blocks.into()),
+            outcome: Outcome::UNSTEPPED,
+            ..block
+        })
     }
 
     /// Takes its block back after the step. One that was not stepped counts as silent.
@@ -412,7 +418,7 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Port<M> {
     /// [`Health::missed`](crate::Health::missed).
     #[must_use]
     pub fn missed(&self) -> u32 {
-        self.missed
+        self.missed.saturating_sub(self.echo_blocks.into())
     }
 
     /// The current slot's place in its block.

@@ -1,4 +1,4 @@
-//! No block makes a relay or a sink panic, and after an idle block all are back in step.
+//! No block makes a relay or a sink panic, and after the idle blocks all are back in step.
 #![no_main]
 
 use relay_timing::{Message, Scheme, Slot, Source, Word};
@@ -40,10 +40,10 @@ fn check(input: &mut Unstructured<'_>) -> Result<()> {
                 .is_none_or(|number| number < *code.messages())
         );
     }
-    // Forwarded slots may be several blocks late; otherwise one idle block for each of the lag is enough.
+    // Forwarded slots may be several blocks late.
     let idle_blocks = match code.scheme() {
         Scheme::Forward => code.relays().div_ceil(code.block()) + 1,
-        _ => code.lag(),
+        _ => code.idle_blocks(),
     };
     cascade.settle(idle_blocks);
     cascade.check(input)

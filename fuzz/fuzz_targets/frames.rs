@@ -4,7 +4,7 @@
 
 use relay_timing::stream::{Decoder, Encoder, Event};
 use relay_timing::{Code, Source, Word};
-use relay_timing_fuzz::{Result, Unstructured, message, run};
+use relay_timing_fuzz::{Result, Unstructured, medium, message, run};
 
 /// The words of a whole stream.
 fn words(code: &Code, data: &[u8], frame: usize) -> Vec<Word> {
@@ -20,7 +20,10 @@ fn words(code: &Code, data: &[u8], frame: usize) -> Vec<Word> {
 }
 
 fn check(input: &mut Unstructured<'_>) -> Result<()> {
-    let builder = Code::builder().relays(0).q(input.int_in_range(1..=255)?);
+    let builder = Code::builder()
+        .medium(medium(input)?)
+        .relays(0)
+        .q(input.int_in_range(1..=255)?);
     let code = builder.block(input.int_in_range(2..=80)?).build().unwrap();
     let data: Vec<u8> = (0..input.int_in_range(0..=200u8)?).collect();
     let mut words = words(&code, &data, input.int_in_range(1..=60)?);

@@ -4,7 +4,7 @@
 
 use relay_timing::relay_timing_core::Fault;
 use relay_timing::{Code, Content, NodeId, PacketReader, PacketWriter};
-use relay_timing_fuzz::{Result, Unstructured, run};
+use relay_timing_fuzz::{Result, Unstructured, medium, run};
 
 /// Packet `number` is that byte, again and again.
 fn packet(number: u8, lengths: &[usize]) -> Vec<u8> {
@@ -13,6 +13,7 @@ fn packet(number: u8, lengths: &[usize]) -> Vec<u8> {
 
 fn check(input: &mut Unstructured<'_>) -> Result<()> {
     let code = Code::builder()
+        .medium(medium(input)?)
         .relays(0)
         .q(1)
         .block(input.int_in_range(2..=400)?)

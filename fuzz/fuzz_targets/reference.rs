@@ -8,7 +8,7 @@ mod twin;
 use std::cell::RefCell;
 
 use relay_timing::{Code, NodeId, Slot, Word};
-use relay_timing_fuzz::{Error, Result, Unstructured, below, message, run};
+use relay_timing_fuzz::{Error, Result, Unstructured, below, medium, message, run};
 
 fn check(input: &mut Unstructured<'_>) -> Result<()> {
     let (q, block) = (
@@ -16,6 +16,7 @@ fn check(input: &mut Unstructured<'_>) -> Result<()> {
         input.int_in_range(2..=80)?,
     );
     let mut builder = Code::builder()
+        .medium(medium(input)?)
         .q(q)
         .block(block)
         .lag(input.int_in_range(1..=2)?);

@@ -59,12 +59,9 @@ fn check(input: &mut Unstructured<'_>) -> Result<()> {
 
     let (start, mut expected) = (slots.len(), Vec::new());
     let (mut source, mut in_step) = (Source::new(&code), Relay::new(&code, RELAY).unwrap());
-    let messages = [
-        Message::IDLE,
-        Message::IDLE,
-        below(input, code.messages())?.into(),
-    ];
-    for message in &messages[2 - code.lag()..] {
+    let mut messages = vec![Message::IDLE; code.idle_blocks()];
+    messages.push(below(input, code.messages())?.into());
+    for message in &messages {
         let mut word = source.encode(message).unwrap();
         expected.extend(in_step.step(&word).unwrap().iter());
         for _ in 0..code.protection().unwrap().corrects()[0] {

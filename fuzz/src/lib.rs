@@ -5,7 +5,7 @@ mod cascade;
 
 pub use cascade::Cascade;
 pub use libfuzzer_sys::arbitrary::{Error, Result, Unstructured};
-use relay_timing::{BigUint, Code, CodeBuilder, Message, NodeId, Order, Pattern, Scheme};
+use relay_timing::{BigUint, Code, CodeBuilder, Medium, Message, NodeId, Order, Pattern, Scheme};
 
 /// Runs a check on raw bytes. Bytes that give no code are no finding.
 pub fn run(bytes: &[u8], check: impl FnOnce(&mut Unstructured<'_>) -> Result<()>) {
@@ -33,6 +33,11 @@ pub fn message(input: &mut Unstructured<'_>, count: &BigUint) -> Result<Message>
         7 => Message::IDLE,
         _ => below(input, count)?.into(),
     })
+}
+
+/// Either medium.
+pub fn medium(input: &mut Unstructured<'_>) -> Result<Medium> {
+    input.choose(&[Medium::Directed, Medium::Shared]).copied()
 }
 
 /// Any pattern of this length and weight.
@@ -83,6 +88,7 @@ fn real_links(
 /// A protected code with short blocks and this many relays.
 pub fn protected_code(input: &mut Unstructured<'_>, relays: usize) -> Result<Code> {
     let builder = Code::builder()
+        .medium(medium(input)?)
         .scheme(*input.choose(&[Scheme::Timing, Scheme::Fixed])?)
         .relays(relays)
         .q(*input.choose(&[1, 2, 2, 3, 4, 6, 8, 15, 24, 250, 255])?)
@@ -109,6 +115,7 @@ pub fn code(input: &mut Unstructured<'_>) -> Result<Code> {
     let longest = *input.choose(&[12, 12, 40, 40, 70, 140, 300, 1_200])?;
     let (block, relays) = (input.int_in_range(1..=longest)?, input.int_in_range(0..=6)?);
     let mut builder = Code::builder()
+        .medium(medium(input)?)
         .scheme(scheme)
         .q(q)
         .block(block)

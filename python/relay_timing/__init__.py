@@ -13,7 +13,7 @@ from types import FunctionType as _FunctionType
 
 from ._arguments import ERASED, SILENT, Slots
 from ._capacity import Boundary, Kind, Limits, capacity, largest_rate, limits, reaches, region
-from ._code import Code, Order, Scheme
+from ._code import Code, Medium, Order, Scheme
 from ._codebook import Codebook, NodeCodebook, check_codebook
 from ._native import VERSION as _VERSION
 from ._network import Point, Report, simulate, simulate_butterfly, sweep
@@ -35,6 +35,7 @@ __all__ = [
     "Health",
     "Kind",
     "Limits",
+    "Medium",
     "NodeCodebook",
     "Numbering",
     "OnFault",

@@ -11,6 +11,7 @@ import numpy as np
 from . import _arguments as check
 from . import _native
 from ._arguments import ByNode
+from ._code import Medium
 
 Kind: TypeAlias = (
     Literal["timing"]
@@ -43,6 +44,7 @@ def limits(
     q: SupportsIndex | None = None,
     links: Iterable[SupportsIndex] | None = None,
     noise: SupportsFloat | Iterable[SupportsFloat] | None = None,
+    medium: Medium = "directed",
     silence_detection: bool = True,
 ) -> Limits:
     """The limits of a cascade, for long blocks.
@@ -52,38 +54,42 @@ def limits(
         q: The number of symbols; 2 by default.
         links: The symbols of each link, the source's first, in place of ``relays`` and ``q``.
         noise: The probability that a link changes a slot; or one for each link.
+        medium: "directed" if a node hears only its predecessor, or "shared" if it hears its
+            successor too.
         silence_detection: False for one relay that cannot tell a silent source from a sending one.
     """
     if links is not None and (relays, q) != (None, None):
         raise ValueError("links takes the place of relays and q; give only one")
     q = 2 if q is None else check.natural("q", q)
     noises = check.one_or_each(check.real, "noise", 0 if noise is None else noise)
+    name = check.text("medium", medium)
     if not check.flag("silence_detection", silence_detection):
         if relays not in (None, 1) or links is not None or noise is not None:
             raise ValueError("silence_detection=False is for 1 relay, without links or noise")
-        found = _native.without_silence_detection(q)
+        found = _native.without_silence_detection(name, q)
     elif isinstance(relays, float) and relays == math.inf:
         if len(noises) != 1:
             raise ValueError("an infinite cascade needs one noise for all links")
-        found = _native.unbounded(q, noises[0])
+        found = _native.unbounded(name, q, noises[0])
     else:
         given: Any = 3 if relays is None else relays
         count = 1 + check.natural("relays", given, _native.MAX_CASCADE + 1)
-        found = _finite(
-            [q] * count if links is None else check.each(check.natural, "links", links), noises
-        )
+        symbols = [q] * count if links is None else check.each(check.natural, "links", links)
+        found = _finite(name, symbols, noises)
     return {"capacity": found[0], "fixed_schedule": found[2], "listen": found[1]}
 
 
-def _finite(symbols: list[int], noises: list[float]) -> tuple[float, list[float], float]:
+def _finite(
+    medium: str, symbols: list[int], noises: list[float]
+) -> tuple[float, list[float], float]:
     if len(noises) == 1:
         noises = noises * len(symbols)
     if len(noises) != len(symbols):
         raise ValueError(f"noise has {len(noises)} entries, but there are {len(symbols)} links")
-    if len(set(symbols)) == 1 and not any(noises):
+    if medium == "directed" and len(set(symbols)) == 1 and not any(noises):
         # On such links a cascade has the more exact shares.
         return _native.Cascade(symbols[0], len(symbols) - 1).limits()
-    return _native.chain(list(zip(symbols, noises, strict=True)))
+    return _native.chain(medium, list(zip(symbols, noises, strict=True)))
 
 
 def capacity(
@@ -92,6 +98,7 @@ def capacity(
     q: SupportsIndex | None = None,
     links: Iterable[SupportsIndex] | None = None,
     noise: SupportsFloat | Iterable[SupportsFloat] | None = None,
+    medium: Medium = "directed",
     silence_detection: bool = True,
 ) -> float:
     """The bits per slot that long blocks reach. The keywords are those of `limits`.
@@ -100,7 +107,12 @@ def capacity(
     which is not proved to be the most.
     """
     found = limits(
-        relays=relays, q=q, links=links, noise=noise, silence_detection=silence_detection
+        relays=relays,
+        q=q,
+        links=links,
+        noise=noise,
+        medium=medium,
+        silence_detection=silence_detection,
     )
     return found["capacity"]
 

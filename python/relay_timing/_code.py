@@ -29,6 +29,7 @@ from ._pickling import Picklable
 
 # stubtest takes an alias of several literals only as a union.
 Scheme: TypeAlias = Literal["timing"] | Literal["fixed"] | Literal["blind"] | Literal["forward"]
+Medium: TypeAlias = Literal["directed"] | Literal["shared"]
 Order: TypeAlias = Literal["halving"] | Literal["lex"]
 T = TypeVar("T")
 
@@ -66,7 +67,7 @@ def _budget(name: str, value: Any) -> int:
 _OPTIONAL: dict[str, Any] = {
     **dict.fromkeys(["relays", "q", "block", "lag"], check.natural),
     **dict.fromkeys(["links", "weights"], _naturals),
-    **dict.fromkeys(["scheme", "order"], check.text),
+    **dict.fromkeys(["medium", "scheme", "order"], check.text),
     "noise": lambda name, value: check.one_or_each(check.real, name, value),
     "loss": check.real,
     "second_segment": _segment,
@@ -128,6 +129,8 @@ class Code(Picklable):
         q: The number of symbols, 1 to 255; 2 by default.
         block: The slots in a block, parity included.
         scheme: "timing", "fixed" for the fixed schedule, "blind" or "forward".
+        medium: "directed" if a node hears only its predecessor, or "shared" if it hears its
+            successor too.
         links: The symbols of each link, the source's first, in place of ``q`` and ``relays``.
         noise: Adds parity for links that change a slot with this probability, 0 to 0.1; or one
             probability for each link. Such a code is *protected*.
@@ -154,12 +157,14 @@ class Code(Picklable):
     """
 
     scheme = _Fact[Scheme]("How the nodes work together.")
+    medium = _Fact[Medium]("Which neighbours a node hears.")
     order = _Fact[Order]("How relays number their patterns.")
     q = _Fact[int]("The number of symbols; on unequal links, the largest.")
     links = _Fact[list[int]]("The symbols of each link, the source's first.")
     block = _Fact[int]("The slots in a block, parity included.")
     relays = _Fact[int]("The number of relays.")
     lag = _Fact[int]('The blocks between hearing a message and sending it; 0 under "forward".')
+    idle_blocks = _Fact[int]("The idle blocks in a row that put every node back in step.")
     weights = _Fact[list[int]]("The slots in which each relay sends, in the first segment.")
     source_symbols = _Fact[list[int]]("How many of each relay's symbols carry the source's data.")
     second_segment = _Fact[SecondSegment | None]("The slots that belong to one relay's own data.")
@@ -168,6 +173,8 @@ class Code(Picklable):
     spare_messages = _Fact[int]("The extra messages for relay 1 that go with each message.")
     bits = _Fact[int]("The whole bits that the source sends in a block.")
     rate = _Fact[float]("The source's whole bits per slot.")
+    sending = _Fact[list[float]]("The share of slots in which each node sends, at full load.")
+    pulses_per_bit = _Fact[float]("The transmissions of all nodes for each bit, at full load.")
     own_bits = _Fact[dict[int, int]]("For each relay with a share, its bits in a block.")
     shares = _Fact[dict[int, int]]('Those of ``own_bits`` that have the value "nothing".')
     steady_shares = _Fact[dict[int, int]]("The others.")
@@ -187,6 +194,7 @@ class Code(Picklable):
         q: SupportsIndex | None = None,
         block: SupportsIndex = 1024,
         scheme: Scheme = "timing",
+        medium: Medium = "directed",
         links: Iterable[SupportsIndex] | None = None,
         noise: SupportsFloat | Iterable[SupportsFloat] | None = None,
         loss: SupportsFloat | None = None,
@@ -316,6 +324,8 @@ class Code(Picklable):
         if len(set(self.links)) == 1:
             shown = {"relays": self.relays, "q": self.q}
         shown |= {"block": self.block, "scheme": self.scheme}
+        if self.medium != "directed":
+            shown["medium"] = self.medium
         if noise := self.noise:
             shown |= {"noise": noise[0] if len(set(noise)) == 1 else noise, "loss": self.loss}
         if self.lag > 1:

@@ -44,6 +44,8 @@ class Report(TypedDict):
     frames: int
     frames_lost: int
     corrected: int
+    sending: list[float]
+    pulses_per_bit: float | None
     slips: int
     packets: int
     packets_lost: int
@@ -100,6 +102,7 @@ def _conditions(
     unaligned: bool = False,
     slip: SupportsFloat | None = None,
     channel: Callable[[Slots, int, int, int], bytes] | None = None,
+    overhear: bool = False,
 ) -> dict[str, Any]:
     return {
         "flip": None if flip is None else check.one_or_each(check.real, "flip", flip),
@@ -108,6 +111,7 @@ def _conditions(
         "unaligned": check.flag("unaligned", unaligned),
         "slip": check.optional(check.real, "slip", slip),
         "channel": channel,
+        "overhear": check.flag("overhear", overhear),
     }
 
 
@@ -119,6 +123,7 @@ def simulate(
     tree: Iterable[tuple[SupportsIndex, SupportsIndex]] | None = None,
     flip: SupportsFloat | Iterable[SupportsFloat] | None = None,
     channel: Channel | None = None,
+    overhear: bool = False,
     unaligned: bool = False,
     slip: SupportsFloat | None = None,
     packets: bool = False,
@@ -139,6 +144,7 @@ def simulate(
             code's noise.
         channel: ``channel(slots, sender, receiver, block)`` gives what arrives of one block, after
             any flips.
+        overhear: Each node hears its successors too, even under a code for a directed medium.
         unaligned: Each node starts at a random slot. It needs a protected code.
         slip: The probability that a node's clock drops or repeats a slot. It needs one too.
         packets: Each line of the data, without its LF, is a packet.
@@ -161,7 +167,7 @@ def simulate(
         return heard_block(code, channel(slots, sender, receiver, block), None).tobytes()
 
     adaptor = None if channel is None else checked_channel
-    conditions = _conditions(flip, packets, load, unaligned, slip, adaptor)
+    conditions = _conditions(flip, packets, load, unaligned, slip, adaptor, overhear)
     conditions |= _running(seed, frame, threads)
     if code._options:
         # An exception in a codebook can only be passed on from the calling thread.

@@ -68,7 +68,7 @@ class Source(Node):
 
     A message is an int below ``code.messages``, or None for an idle block. A word depends on the
     messages before it, so send every word. After a fault on a link, messages may come out wrong
-    until ``code.lag`` idle blocks in a row have passed.
+    until ``code.idle_blocks`` idle blocks in a row have passed.
     """
 
     def __init__(self, code: Code) -> None:

@@ -1,8 +1,8 @@
 //! Capacities and rate regions.
 
 use pyo3::prelude::*;
-use relay_timing::NodeId;
 use relay_timing::capacity::{self, Chain, Hop, RegionKind, Unbounded, WithoutSilenceDetection};
+use relay_timing::{Medium, NodeId};
 
 use crate::failure::{Failure, Result};
 use crate::patience::{aside, stepwise};
@@ -11,10 +11,11 @@ use crate::patience::{aside, stepwise};
 type Limits = (f64, Vec<f64>, f64);
 
 #[pyfunction]
-pub fn chain(py: Python<'_>, links: Vec<(u32, f64)>) -> Result<Limits> {
+pub fn chain(py: Python<'_>, medium: &str, links: Vec<(u32, f64)>) -> Result<Limits> {
+    let medium = medium.parse()?;
     aside(py, move || {
         let hops = links.iter().map(|&(q, noise)| Ok(Hop::new(q, noise)?));
-        let it = Chain::new(&hops.collect::<Result<Vec<_>>>()?)?;
+        let it = Chain::on(medium, &hops.collect::<Result<Vec<_>>>()?)?;
         Ok((
             it.capacity(),
             it.listening_shares().into(),
@@ -24,8 +25,8 @@ pub fn chain(py: Python<'_>, links: Vec<(u32, f64)>) -> Result<Limits> {
 }
 
 #[pyfunction]
-pub fn unbounded(q: u32, noise: f64) -> Result<Limits> {
-    let it = Unbounded::repeating(Hop::new(q, noise)?);
+pub fn unbounded(medium: &str, q: u32, noise: f64) -> Result<Limits> {
+    let it = Unbounded::on(medium.parse()?, Hop::new(q, noise)?);
     Ok((
         it.capacity(),
         vec![it.listening_share()],
@@ -34,7 +35,9 @@ pub fn unbounded(q: u32, noise: f64) -> Result<Limits> {
 }
 
 #[pyfunction]
-pub fn without_silence_detection(q: u32) -> Result<Limits> {
+pub fn without_silence_detection(medium: &str, q: u32) -> Result<Limits> {
+    // One relay has no successor that sends, so both media give the same.
+    medium.parse::<Medium>()?;
     let it = WithoutSilenceDetection::new(q)?;
     Ok((
         it.capacity(),

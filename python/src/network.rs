@@ -32,6 +32,7 @@ pub struct Conditions {
     packets: bool,
     load: Option<f64>,
     unaligned: bool,
+    overhear: bool,
     slip: Option<f64>,
     threads: Option<usize>,
     channel: Option<Py<PyAny>>,
@@ -39,7 +40,9 @@ pub struct Conditions {
 
 impl Conditions {
     fn simulation<'a>(&'a self, network: &'a network::Network) -> Simulation<'a> {
-        let mut run = Simulation::new(network).seed(self.seed);
+        let mut run = Simulation::new(network)
+            .seed(self.seed)
+            .overhear(self.overhear);
         run = run.packets(self.packets).unaligned(self.unaligned);
         run = self
             .flip
@@ -148,6 +151,8 @@ fn describe_report<'py>(py: Python<'py>, report: &Report) -> PyResult<Bound<'py,
         "frames": report.frames(),
         "frames_lost": report.frames_lost(),
         "corrected": report.corrected(),
+        "sending": report.sending(),
+        "pulses_per_bit": report.pulses_per_bit(),
         "slips": report.slips(),
         "packets": report.packets(),
         "packets_lost": report.packets_lost(),

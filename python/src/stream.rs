@@ -183,7 +183,7 @@ struct Stream {
 fn is_empty_list(decoder: &Decoder, blocks_without_message: usize) -> bool {
     let (code, relays) = (decoder.code(), decoder.sink().node().0 - 1);
     let lag = code.lag().max(1);
-    let beacons = code.protection().map_or(0, |_| lag);
+    let beacons = code.protection().map_or(0, |_| code.idle_blocks());
     blocks_without_message <= 1 + lag * relays + beacons
         && decoder.clone().expecting(DataKind::Packets).is_intact()
 }

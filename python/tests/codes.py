@@ -14,6 +14,10 @@ OPTIONS = [
     dict(relays=2, block=256, shares={1: 40}),
     dict(relays=1, block=256, shares={1: 200}),
     dict(relays=3, block=512, shares={1: 100, 2: 100}, time_sharing=True),
+    dict(medium="shared", q=1, block=128),
+    dict(medium="shared", relays=2, block=256, noise=1e-3, lag=2, shares={1: 20}),
+    dict(medium="shared", links=[1, 4, 4, 1], block=300, scheme="fixed", noise=0),
+    dict(medium="shared", block=64, scheme="forward"),
 ]
 
 every_code = pytest.mark.parametrize("options", OPTIONS, ids=str)

@@ -11,7 +11,14 @@ import relay_timing as rt
 
 @pytest.mark.parametrize(
     "options",
-    [{}, dict(relays=math.inf, q=1), dict(noise=1e-3), dict(links=[1, 2], noise=[0, 0.01])],
+    [
+        {},
+        dict(relays=math.inf, q=1),
+        dict(noise=1e-3),
+        dict(links=[1, 2], noise=[0, 0.01]),
+        dict(medium="shared"),
+        dict(medium="shared", relays=math.inf, noise=1e-3),
+    ],
     ids=str,
 )
 def test_limits_are_those_of_the_command(command, options):
@@ -52,6 +59,7 @@ LINES = b"".join(b"reading %d\n" % number for number in range(500))
         dict(flip=[0.02, 0, 0.001], frame=300, seed=2**64 - 1),
         dict(unaligned=True, slip=1e-4, seed=3, threads=1),
         dict(packets=True, load=0.5),
+        dict(overhear=True),
     ],
     ids=str,
 )
@@ -96,8 +104,9 @@ def test_a_channel_changes_the_link_that_it_names_and_may_raise():
         rt.simulate(code, 10**12, channel=lambda slots, *_: slots[1:])
 
 
-def test_a_sweep_is_that_of_the_command(command):
+@pytest.mark.parametrize("medium", ["directed", "shared"])
+def test_a_sweep_is_that_of_the_command(command, medium):
     grid = dict(flip=[1e-4, 1e-2], block=[16, 256], scheme=["timing", "fixed"], blocks=300, seed=1)
-    ours = rt.sweep(**grid, relays=2)
-    assert ours == command.json("sweep", **grid, relays=2)
+    ours = rt.sweep(**grid, relays=2, medium=medium)
+    assert ours == command.json("sweep", **grid, relays=2, medium=medium)
     assert list(pd.DataFrame(ours)) == list(rt.Point.__annotations__)

@@ -28,10 +28,6 @@ struct Plane {
 #[derive(Clone, Debug)]
 pub(crate) struct Search {
     q: u8,
-    /// The blocks for which a successor may still be heard after the node has fallen silent, and those of
-    /// them that are left in this search.
-    echo_blocks: u8,
-    echo_blocks_left: u8,
     planes_per_group: usize,
     /// The bit at which a slot enters the first group.
     entry: u32,
@@ -66,14 +62,8 @@ impl Search {
         beacon.letters.len().div_ceil(GROUP) * planes_per_group(beacon.q)
     }
 
-    /// A search for a beacon in blocks of `block` slots, at a node that hears its successor for
-    /// `echo_blocks` after its own last word.
-    pub(crate) fn new(
-        beacon: &Beacon<'_>,
-        block: usize,
-        echo_blocks: u8,
-        planes: &mut [u64],
-    ) -> Self {
+    /// A search for a beacon in blocks of `block` slots.
+    pub(crate) fn new(beacon: &Beacon<'_>, block: usize, planes: &mut [u64]) -> Self {
         let (len, planes_per_group) = (beacon.letters.len(), planes_per_group(beacon.q));
         let (unused, mut own) = (len.next_multiple_of(GROUP) - len, 0);
         planes.fill(0);
@@ -89,8 +79,6 @@ impl Search {
         let noise_in_silence = errors * (block - len).div_ceil(beacon.span);
         Self {
             q: beacon.q,
-            echo_blocks,
-            echo_blocks_left: 0,
             planes_per_group,
             entry: 1 << unused,
             block,
@@ -107,18 +95,14 @@ impl Search {
     /// Starts as if all earlier slots had been silent.
     pub(crate) fn restart(&mut self, planes: &mut [u64]) {
         (self.heard, self.transmissions, self.erased) = (0, 0, 0);
-        self.echo_blocks_left = self.echo_blocks;
         for plane in bytemuck::cast_slice_mut::<_, Plane>(planes) {
             plane.heard = 0;
         }
     }
 
-    /// Ends a block's worth of slots, and says whether they had more transmissions than the link's noise
-    /// and the successor explain.
-    pub(crate) fn end_block(&mut self) -> bool {
-        let may_be_echo = self.echo_blocks_left > 0;
-        self.echo_blocks_left -= u8::from(may_be_echo);
-        !may_be_echo && self.transmissions > self.noise
+    /// Whether the window has more transmissions than the link's noise explains.
+    pub(crate) fn hears_traffic(&self) -> bool {
+        self.transmissions > self.noise
     }
 
     /// Takes the next letter, and says whether an idle block ends with it. `window` starts with a ring of

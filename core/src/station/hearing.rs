@@ -5,6 +5,7 @@ use super::sizes::Sizes;
 use crate::content::Kind;
 use crate::layout::Layout;
 use crate::mask;
+use crate::turn::Turn;
 
 /// A node with its lanes in one of the `lag` cascades.
 pub(super) struct Hearing<'a> {
@@ -39,8 +40,21 @@ impl Hearing<'_> {
         }
     }
 
+    /// Writes the masks of a port's block, in which the successor sends a block of the kind `echo`.
+    /// `scratch` holds a mask.
+    #[inline]
+    pub(super) fn tell_port(&self, turn: &mut Turn<'_>, echo: Kind, scratch: &mut [u64]) {
+        let (predecessor, successor) = turn.masks();
+        if !predecessor.is_empty() {
+            self.predecessor(predecessor);
+        }
+        if !successor.is_empty() {
+            self.successor(echo, successor, scratch);
+        }
+    }
+
     /// Writes all slots in which the predecessor may send.
-    pub(super) fn predecessor(&self, slots: &mut [u64]) {
+    fn predecessor(&self, slots: &mut [u64]) {
         self.covered(slots);
         let Some(sender) = self.node.checked_sub(1) else {
             return;
@@ -53,8 +67,8 @@ impl Hearing<'_> {
         self.insert_run(slots, sender);
     }
 
-    /// Writes all slots in which the successor may send a block of this kind. `scratch` holds a mask.
-    pub(super) fn successor(&self, kind: Kind, slots: &mut [u64], scratch: &mut [u64]) {
+    /// Writes all slots in which the successor may send a block of this kind.
+    fn successor(&self, kind: Kind, slots: &mut [u64], scratch: &mut [u64]) {
         let (layout, sender) = (self.layout, self.node + 1);
         slots.fill(0);
         if kind == Kind::Off || sender > layout.relays {

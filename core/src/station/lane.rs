@@ -93,53 +93,24 @@ impl<'a> Lane<'a> {
     pub(super) fn start(&mut self, before: Option<&Leg<'_>>) {
         (*self.newest, *self.relevant) = (0, 0);
         self.successor.fill(0);
-        before.inspect(|leg| leg.usable_slots(self.listening));
-        self.listen_while_idle();
-    }
-
-    /// Makes the next turn an idle one. `open` and `pattern` are room to work in.
-    #[inline]
-    pub(super) fn rest<C: Codecs>(
-        &mut self,
-        codecs: &mut C,
-        [open, pattern]: [&mut [u64]; 2],
-    ) -> Result<(), C::Error> {
-        if self.is_shared() {
-            self.shift(codecs, open, pattern)?;
-        }
-        if self.is_shared()
-            && *self.relevant > 0
-            && !mask::contains(self.idle_entries, *self.newest as usize)
-        {
-            self.push();
-            mask::insert(self.idle_entries, *self.newest as usize);
-        } else {
-            *self.relevant = 0;
-        }
-        self.listen_while_idle();
-        Ok(())
-    }
-
-    #[inline]
-    fn listen_while_idle(&mut self) {
-        let Some(leg) = self.weighted() else {
-            return;
-        };
-        if self.is_shared() {
-            self.listening.fill(0);
-            self.listen_beside_sending(leg);
-        } else {
-            idle_listening(leg, &mut self.listening[..mask::limbs(leg.slots)]);
+        match self.weighted() {
+            Some(leg) => self.listen(leg, true),
+            None => before
+                .into_iter()
+                .for_each(|leg| leg.usable_slots(self.listening)),
         }
     }
 
-    /// Turns the slots in which this relay sends into those in which it listens.
-    #[inline]
-    fn listen_beside_sending(&mut self, leg: &Leg<'_>) {
+    /// Finds the slots in which this relay listens. Unless it is idle, the buffer for them holds those in
+    /// which it sends.
+    fn listen(&mut self, leg: &Leg<'_>, is_idle: bool) {
         let is_shared = self.is_shared();
         let slots = &mut self.listening[..mask::limbs(leg.slots)];
-        for (own, successor) in slots.iter_mut().zip(&*self.successor) {
-            *own |= successor;
+        if is_idle && !is_shared {
+            return idle_listening(leg, slots);
+        }
+        for (own, &successor) in slots.iter_mut().zip(&*self.successor) {
+            *own = if is_idle { successor } else { *own | successor };
         }
         mask::invert(slots, leg.slots);
         if is_shared {
@@ -162,21 +133,56 @@ impl<'a> Lane<'a> {
         true
     }
 
-    /// Makes the next turn carry a payload. It writes the word, if there is a place for it, and leaves
-    /// the successor's listening slots in `open`.
+    /// Notes that this node's next turn is idle.
+    fn push_idle(&mut self) {
+        let follows_message = |lane: &Self| {
+            *lane.relevant > 0 && !mask::contains(lane.idle_entries, *lane.newest as usize)
+        };
+        if self.is_shared() && follows_message(self) {
+            self.push();
+            mask::insert(self.idle_entries, *self.newest as usize);
+        } else {
+            *self.relevant = 0;
+        }
+    }
+
+    /// Makes the next turn carry a payload, or else be idle. It writes the word, if there is a place for
+    /// it. With a payload it leaves the successor's listening slots in `open`.
     #[inline]
-    pub(super) fn send<C: Codecs>(
+    pub(super) fn advance<C: Codecs>(
+        &mut self,
+        codecs: &mut C,
+        payload: Option<&Payload<'_>>,
+        [open, pattern]: [&mut [u64]; 2],
+        word: Option<&mut [u8]>,
+    ) -> Result<(), C::Error> {
+        let weighted = self.weighted();
+        if word.is_none() && weighted.is_none() {
+            return Ok(());
+        }
+        if payload.is_some() || self.is_shared() {
+            self.shift(codecs, open, pattern)?;
+        }
+        match payload {
+            Some(payload) => self.send(codecs, payload, [open, pattern], word)?,
+            None => self.push_idle(),
+        }
+        if let Some(leg) = weighted {
+            self.listen(leg, payload.is_none());
+        }
+        Ok(())
+    }
+
+    /// Places this node's word in the `open` slots. A relay's sending slots end up in `listening`.
+    #[inline]
+    fn send<C: Codecs>(
         &mut self,
         codecs: &mut C,
         payload: &Payload<'_>,
         [open, mut pattern]: [&mut [u64]; 2],
         mut word: Option<&mut [u8]>,
     ) -> Result<(), C::Error> {
-        let weighted = self.weighted();
-        if word.is_none() && weighted.is_none() {
-            return Ok(());
-        }
-        self.shift(codecs, open, pattern)?;
+        let has_pattern = self.weighted().is_some();
         if self.push() {
             let entry =
                 &mut self.history[*self.newest as usize * self.sizes.entry..][..self.sizes.entry];
@@ -186,20 +192,17 @@ impl<'a> Lane<'a> {
                 pattern = kept;
             }
         }
-        let listening = &mut self.listening[..open.len()];
+        let sending = &mut self.listening[..open.len()];
         match &mut word {
             Some(word) => codecs.encode(self.own, payload, open, pattern, word)?,
             None => codecs.pattern(self.own, payload.message, open, pattern)?,
         }
-        if weighted.is_some() {
-            listening.copy_from_slice(open);
-            codecs.deposit(pattern, listening);
+        if has_pattern {
+            sending.copy_from_slice(open);
+            codecs.deposit(pattern, sending);
         }
         if let Some(word) = word {
-            codecs.scatter(if weighted.is_some() { listening } else { open }, word);
-        }
-        if let Some(leg) = weighted {
-            self.listen_beside_sending(leg);
+            codecs.scatter(if has_pattern { sending } else { open }, word);
         }
         Ok(())
     }

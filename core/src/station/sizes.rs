@@ -59,7 +59,6 @@ pub struct Sizes {
     /// The segments that reach it, and those of them that start before it.
     pub(super) segments: usize,
     pub(super) heard: usize,
-    pub(super) lag: usize,
 }
 
 /// The limbs of the longest extra. Symbols can hold up to one symbol more than the extras need.
@@ -152,7 +151,6 @@ impl Sizes {
             depth,
             segments,
             heard: segments - (layout.segments[segments - 1].source.0 == node) as usize,
-            lag: layout.lag,
         }
     }
 

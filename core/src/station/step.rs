@@ -33,6 +33,19 @@ pub(super) struct State {
 }
 
 impl State {
+    /// Makes every lane that of a node which has heard nothing.
+    fn forget(&mut self, layout: &Layout<'_>, sizes: &Sizes, lanes: &mut [u64]) {
+        let node = self.node.0;
+        (self.sent, self.is_out_of_step) = ([Kind::Off; 2], [false; 2]);
+        for phase in 0..layout.lag {
+            for (index, segment) in layout.segments[..sizes.segments].iter().enumerate() {
+                let before = (index < sizes.heard).then(|| &layout.legs[segment.leg(node - 1)]);
+                let memory = &mut lanes[sizes.lane_start(phase, index)..];
+                Lane::new(layout, segment, node, sizes, memory).start(before);
+            }
+        }
+    }
+
     /// What the node hears in its next block.
     #[inline]
     fn hearing<'a>(
@@ -95,17 +108,10 @@ impl<'a> Step<'a> {
         }
     }
 
-    /// Makes every lane that of a node which has heard nothing.
+    /// Forgets all that the node has heard and sent.
+    #[inline]
     pub(super) fn forget(&mut self) {
-        let (layout, sizes, node) = (self.layout, self.sizes, self.state.node.0);
-        (self.state.sent, self.state.is_out_of_step) = ([Kind::Off; 2], [false; 2]);
-        for phase in 0..sizes.lag {
-            for (index, segment) in layout.segments[..sizes.segments].iter().enumerate() {
-                let before = (index < sizes.heard).then(|| &layout.legs[segment.leg(node - 1)]);
-                let memory = &mut self.lanes[sizes.lane_start(phase, index)..];
-                Lane::new(layout, segment, node, sizes, memory).start(before);
-            }
-        }
+        self.state.forget(self.layout, self.sizes, self.lanes);
     }
 
     /// Corrects a block of the right length, and decodes its payloads.
@@ -277,18 +283,12 @@ impl<'a> Step<'a> {
             self.forget();
         }
         let hearing = self.state.hearing(self.layout, self.sizes, self.lanes);
-        let (predecessor, successor) = turn.masks();
-        if !predecessor.is_empty() {
-            hearing.predecessor(predecessor);
-        }
-        if !successor.is_empty() {
-            hearing.successor(echo, successor, self.open);
-        }
+        hearing.tell_port(turn, echo, self.open);
         if kind == Kind::Message {
             self.payloads.reveal(0);
         }
         let next = self.state.phase + 1;
-        (self.state.kind, self.state.phase) = (kind, if next < self.sizes.lag { next } else { 0 });
+        (self.state.kind, self.state.phase) = (kind, if next < self.layout.lag { next } else { 0 });
     }
 
     /// Moves each lane on and writes its word. The slots in which the successor listens end up in
@@ -312,18 +312,13 @@ impl<'a> Step<'a> {
             let memory = &mut self.lanes[sizes.lane_start(self.state.phase, index)..];
             let mut lane = Lane::new(layout, segment, node, sizes, memory);
             let open = &mut self.open[..mask::limbs(leg.slots)];
-            if kind == Kind::Message && self.payloads.is_busy(index) {
-                let word = block
-                    .as_deref_mut()
-                    .map(|block| &mut block[leg.start..][..leg.slots]);
-                lane.send(
-                    codecs,
-                    &self.payloads.get(index),
-                    [open, self.pattern],
-                    word,
-                )?;
-            } else {
-                lane.rest(codecs, [open, self.pattern])?;
+            let is_busy = kind == Kind::Message && self.payloads.is_busy(index);
+            let payload = is_busy.then(|| self.payloads.get(index));
+            let word = block
+                .as_deref_mut()
+                .map(|block| &mut block[leg.start..][..leg.slots]);
+            lane.advance(codecs, payload.as_ref(), [open, self.pattern], word)?;
+            if !is_busy {
                 // The segment is silent, so any slots will do for the parity.
                 mask::set_first(open, leg.listening);
             }

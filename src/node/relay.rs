@@ -80,7 +80,7 @@ impl Relay {
     /// # Errors
     /// [`Error::WrongLength`] leaves the relay as it was. Any other error is a fault on the link or,
     /// for [`Error::OutOfSeeds`], bad luck: the relay has then moved on and is idle for a block, so
-    /// send silence and carry on. It is back in step after the next idle block that it hears.
+    /// send silence and carry on. It is back in step after the next [`idle_blocks`](Code::idle_blocks) that it hears.
     pub fn step(&mut self, heard: &[Slot]) -> Result<Word> {
         let mut next = Word::silent(self.code().block());
         self.step_into(heard, &mut next)?;

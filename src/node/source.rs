@@ -15,8 +15,8 @@ use crate::word::{Message, Word};
 ///
 /// A word depends on the messages before it, so send every block's word, idle ones included. After a
 /// fault on a link *all* messages may come out wrong until the next idle one, so on a link that can
-/// fail, send one regularly and check what arrives. A [`stream`](crate::stream) does both. With lag 2 it
-/// takes two idle blocks in a row.
+/// fail, send one regularly and check what arrives. A [`stream`](crate::stream) does both. With lag 2 or
+/// on a shared medium it takes several [`idle_blocks`](Code::idle_blocks) in a row.
 ///
 /// ```
 /// use relay_timing::{Code, Message, NodeId, Relay, Sink, Source};

@@ -26,6 +26,8 @@ const LEAF: usize = 8;
 struct Cut {
     /// The words that come before these.
     earlier: Natural,
+    /// The lowest limb of that number.
+    earlier_limb: u64,
     /// The entries for the tiles that lie wholly on the left and on the right.
     parts: [usize; 2],
 }
@@ -45,17 +47,22 @@ pub(crate) struct SparseWords {
     gap: usize,
     /// The whole word comes last.
     lengths: Vec<Length>,
-    leaf_counts: [u64; LEAF + 1],
+    /// For each slot of the longest leaf, the words of the later slots after silence, and after a symbol.
+    leaf_counts: [[u64; 2]; LEAF],
     symbols: Divisor,
 }
 
 impl SparseWords {
     pub(crate) fn new(alphabet: Alphabet, gap: usize, slots: usize) -> Self {
         let q = u64::from(alphabet.q());
-        let mut leaf_counts = [1; LEAF + 1];
-        for n in gap + 1..=LEAF {
-            leaf_counts[n] = leaf_counts[n - 1] + q * leaf_counts[n - 1 - gap];
+        let mut counts = [1; LEAF];
+        for n in gap + 1..LEAF {
+            counts[n] = counts[n - 1] + q * counts[n - 1 - gap];
         }
+        let leaf_counts = core::array::from_fn(|slot| {
+            let rest = LEAF - 1 - slot;
+            [counts[rest], counts[rest.saturating_sub(gap)]]
+        });
         let mut words = Self {
             q,
             gap,
@@ -73,7 +80,14 @@ impl SparseWords {
         }
         let (mut cuts, mut count) = (Vec::new(), BigUint::ZERO);
         if slots <= LEAF {
-            count = self.leaf_counts[slots].into();
+            let [silent, sending] = self.leaf_counts[LEAF - slots];
+            count = (silent
+                + if slots > self.gap {
+                    self.q * sending
+                } else {
+                    0
+                })
+            .into();
         } else {
             for k in 0..=self.gap {
                 let (spill, symbols) = if k == 0 {
@@ -87,7 +101,11 @@ impl SparseWords {
                 let [left, right] =
                     parts.map(|entry| self.lengths[entry].count.value().to_biguint());
                 count += left * right * symbols;
-                cuts.push(Cut { earlier, parts });
+                cuts.push(Cut {
+                    earlier_limb: low(&earlier),
+                    earlier,
+                    parts,
+                });
             }
         }
         self.lengths.push(Length {
@@ -155,13 +173,16 @@ impl SparseWords {
         cut.parts.map(|entry| &self.lengths[entry])
     }
 
+    fn leaf_counts(&self, length: &Length) -> &[[u64; 2]] {
+        &self.leaf_counts[LEAF - length.slots..]
+    }
+
     /// The k of a word's cut, and the letter in slot `a − k`, which is silence for k = 0.
     fn find_cut(&self, word: &[u8]) -> (usize, u8) {
-        let letters = (1..=self.gap).map(|k| (k, word[word.len() / 2 - k]));
-        letters.fold(
-            (0, 0),
-            |found, (k, letter)| if letter == 0 { found } else { (k, letter) },
-        )
+        // At most one slot of a gap's length is not silent. Arithmetic spares a branch that nothing predicts.
+        let [far, near] = [self.gap, 1].map(|k| word[word.len() / 2 - k]);
+        let k = usize::from(near != 0).max(self.gap * usize::from(far != 0));
+        (k, near | far)
     }
 
     fn unrank_part(
@@ -225,8 +246,7 @@ impl SparseWords {
     fn unrank_limb(&self, length: &Length, mut rank: u64, word: &mut [u8]) {
         if length.slots <= LEAF {
             // After a symbol the rank is below the next count, so its gap stays silent.
-            for (byte, rest) in word.iter_mut().zip((self.gap..length.slots).rev()) {
-                let (silent, sending) = (self.leaf_counts[rest], self.leaf_counts[rest - self.gap]);
+            for (byte, &[silent, sending]) in word.iter_mut().zip(self.leaf_counts(length)) {
                 let (beyond, is_silent) = rank.overflowing_sub(silent);
                 let pick = |a, b| core::hint::select_unpredictable(is_silent, a, b);
                 let beyond = pick(0, beyond);
@@ -237,10 +257,10 @@ impl SparseWords {
         }
         let k = length.cuts[1..]
             .iter()
-            .filter(|cut| rank >= low(&cut.earlier))
+            .filter(|cut| rank >= cut.earlier_limb)
             .count();
         let (straddled, [left, right]) = (k > 0, self.sides(&length.cuts[k]));
-        rank -= low(&length.cuts[k].earlier);
+        rank -= length.cuts[k].earlier_limb;
         let (count, symbols) = (low(right.count.value()), if straddled { self.q } else { 1 });
         self.unrank_limb(right, rank % count, &mut word[length.slots - right.slots..]);
         word[left.slots - usize::from(!straddled)] =
@@ -251,21 +271,16 @@ impl SparseWords {
     /// [`rank_part`](Self::rank_part) in machine words.
     fn rank_limb(&self, length: &Length, word: &[u8]) -> u64 {
         if length.slots <= LEAF {
-            let earlier = |(&byte, rest): (&u8, usize)| {
-                u64::from(byte != 0) * self.leaf_counts[rest]
-                    + u64::from(byte.saturating_sub(1)) * self.leaf_counts[rest - self.gap]
+            let earlier = |(&byte, [silent, sending]): (&u8, &[u64; 2])| {
+                u64::from(byte != 0) * silent + u64::from(byte.saturating_sub(1)) * sending
             };
-            return word
-                .iter()
-                .zip((self.gap..length.slots).rev())
-                .map(earlier)
-                .sum();
+            return word.iter().zip(self.leaf_counts(length)).map(earlier).sum();
         }
         let (k, byte) = self.find_cut(word);
         let [left, right] = self.sides(&length.cuts[k]);
         let (offset, symbols) = (
-            low(&length.cuts[k].earlier),
-            if k == 0 { 1 } else { self.q },
+            length.cuts[k].earlier_limb,
+            core::hint::select_unpredictable(k == 0, 1, self.q),
         );
         let left =
             self.rank_limb(left, &word[..left.slots]) * symbols + u64::from(byte.saturating_sub(1));

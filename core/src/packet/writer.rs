@@ -105,7 +105,7 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> PacketWriter<M> {
     }
 
     /// Bounds the payload between two idle blocks, but never splits a packet. By default a frame
-    /// ends with the first packet after 32 blocks, or 64 with lag 2.
+    /// ends with the first packet after 32 blocks for each of the source's [`Layout::idle_blocks`].
     #[must_use]
     pub fn with_frame(mut self, bytes: usize) -> Self {
         self.most_payload = Some(bytes);

@@ -30,7 +30,7 @@ impl<'a> Subject<'a> {
     pub fn of_code(network: &'a Network, code: &Code) -> Self {
         let is_shared = code.medium() == Medium::Shared;
         let (name, idea) = match code.scheme() {
-            Scheme::Fixed if is_shared => (
+            Scheme::Fixed if is_shared && code.relays() > 1 => (
                 "Fixed schedule",
                 "Each node sends in its third, whatever the message.",
             ),

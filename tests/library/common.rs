@@ -160,6 +160,22 @@ pub fn protected_kinds() -> [Code; 15] {
     builders.map(|builder| builder.noise(1e-3).build().unwrap())
 }
 
+/// A code of each kind for a shared medium.
+pub fn shared_kinds() -> Vec<Code> {
+    let sharing = shared(2, 400, 3)
+        .share(NodeId(1), 30)
+        .share(NodeId(2), 60)
+        .time_sharing(true);
+    let with_segments =
+        [sharing.clone(), sharing.lag(2).noise(1e-3).q(1)].map(|builder| builder.build().unwrap());
+    assert!(!with_segments[1].relay_segments().is_empty());
+    let all = every_kind()
+        .into_iter()
+        .chain(protected_kinds())
+        .chain(with_segments);
+    all.filter(|code| code.medium() == Medium::Shared).collect()
+}
+
 #[track_caller]
 pub fn assert_error<T: Debug>(result: Result<T, impl ToString>, expected: &str) {
     let message = result.map_err(|error| error.to_string()).unwrap_err();

@@ -1,29 +1,13 @@
 //! Codes for a medium on which a node hears both neighbours.
 
 use itertools::{Itertools, iproduct};
-use relay_timing::network::{Event, Network, Report, Simulation, Tree};
 use relay_timing::{
-    Activity, BigUint, Code, Error, Medium, Message, NodeId, Pattern, Relay, Scheme, Slot, Source,
+    BigUint, Code, Codebook, Error, Medium, Message, NodeId, Pattern, Relay, Scheme, Slot, Source,
     Table, Word,
 };
 
 use crate::common::*;
-use crate::line::Line;
-
-fn shared_kinds() -> Vec<Code> {
-    let sharing = shared(2, 400, 3)
-        .share(NodeId(1), 30)
-        .share(NodeId(2), 60)
-        .time_sharing(true);
-    let with_segments =
-        [sharing.clone(), sharing.lag(2).noise(1e-3).q(1)].map(|builder| builder.build().unwrap());
-    assert!(!with_segments[1].relay_segments().is_empty());
-    let all = every_kind()
-        .into_iter()
-        .chain(protected_kinds())
-        .chain(with_segments);
-    all.filter(|code| code.medium() == Medium::Shared).collect()
-}
+use crate::shared_networks::simulate;
 
 #[test]
 fn the_best_codes_have_the_known_sizes_and_weights() {
@@ -129,81 +113,6 @@ fn no_node_sends_with_one_of_the_next_two_whatever_the_order_of_messages_and_idl
 }
 
 #[test]
-fn a_port_names_the_slots_of_both_neighbours_and_needs_no_others() {
-    let directed = every_kind()
-        .into_iter()
-        .chain(protected_kinds())
-        .filter(|code| code.medium() == Medium::Directed);
-    for code in shared_kinds().into_iter().chain(directed) {
-        let (data, mut echoes, mut asleep) = (noise(99, 4), 0, 0);
-        let (mut line, mut left) = (
-            Line::new(&code, &data, 20),
-            (code.relays() + 3) * code.idle_blocks() * code.block(),
-        );
-        while left > 0 {
-            left -= usize::from(line.has_ended);
-            let plans = line.slot();
-            for ((earlier, role), (later, later_role)) in plans.iter().tuple_windows() {
-                let is_heard = *later_role == Activity::HearPredecessor;
-                assert!(
-                    earlier.is_silent() || is_heard || code.scheme() == Scheme::Blind,
-                    "{code:?}"
-                );
-                // A relay that searches again still hears its successor's last blocks.
-                let is_searching = line.has_ended && *role == Activity::HearPredecessor;
-                let is_expected = *role == Activity::HearSuccessor || is_searching;
-                assert!(
-                    later.is_silent() || is_expected || code.medium() == Medium::Directed,
-                    "{code:?}"
-                );
-            }
-            assert!(
-                plans
-                    .iter()
-                    .all(|(slot, role)| slot.is_silent() != (*role == Activity::Send))
-            );
-            echoes += plans
-                .iter()
-                .filter(|plan| plan.1 == Activity::HearSuccessor)
-                .count();
-            asleep += plans
-                .iter()
-                .filter(|plan| plan.1 == Activity::Sleep)
-                .count();
-        }
-        assert_eq!(line.frames, [0, 20, 40, 60, 80], "{code:?}");
-        assert!(
-            asleep > 0 && (echoes > 0) == (code.medium() == Medium::Shared),
-            "{code:?}"
-        );
-    }
-}
-
-#[test]
-fn a_busy_relay_hears_each_neighbour_in_exactly_the_slots_that_the_weights_leave() {
-    let code = shared(1, 16, 3).build().unwrap();
-    let mut line = Line::new(&code, &noise(99, 5), 99);
-    line.is_silent_for(8);
-    let roles = (0..16)
-        .map(|_| line.slot().into_iter().map(|plan| plan.1).collect_vec())
-        .collect_vec();
-    let count = |node: usize| {
-        let kinds = [
-            Activity::Send,
-            Activity::HearPredecessor,
-            Activity::HearSuccessor,
-            Activity::Sleep,
-        ];
-        kinds.map(|kind| roles.iter().filter(|roles| roles[node] == kind).count())
-    };
-    assert_eq!(
-        [1, 2, 3, 4].map(count),
-        [[5, 8, 3, 0], [3, 10, 3, 0], [3, 13, 0, 0], [0, 16, 0, 0]]
-    );
-    assert_eq!(count(0)[1..3], [0, 5]);
-}
-
-#[test]
 fn each_beacon_is_far_from_silence_and_from_every_shift_of_those_nearby() {
     let codes = [
         shared(1, 200, 7).noise(0.0),
@@ -279,7 +188,6 @@ fn the_fixed_schedule_carries_all_that_three_turns_in_a_row_allow() {
 
 #[test]
 fn forwarding_has_every_word_with_two_silent_slots_after_each_transmission() {
-    use relay_timing::Codebook;
     for (q, block) in iproduct!([1u8, 2], 3..=11) {
         let code = shared(q.into(), block, 2).scheme(Scheme::Forward).build();
         let is_sparse = |word: &Vec<u8>| {
@@ -318,150 +226,6 @@ fn forwarding_has_every_word_with_two_silent_slots_after_each_transmission() {
         let code = shared(q, 8192, 4).scheme(Scheme::Forward).build().unwrap();
         assert!((code.rate() - limit).abs() < 3e-4);
         assert_delivers(&code, &streams(&code, 9_000, 0), 4_000);
-    }
-}
-
-/// Runs 150 lines from each source.
-fn simulate(code: &Code, set_up: impl for<'a> FnOnce(Simulation<'a>) -> Simulation<'a>) -> Report {
-    let (network, lines) = (
-        Network::cascade(code),
-        (0..150).map(|line| format!("line {line}\n")).join(""),
-    );
-    let sources = code
-        .shares()
-        .iter()
-        .map(|share| share.relay())
-        .chain([NodeId::SOURCE]);
-    let run = sources.fold(Simulation::new(&network), |run, node| {
-        run.input(node, lines.as_bytes())
-    });
-    set_up(run).run().unwrap()
-}
-
-#[test]
-fn the_simulator_delivers_streams_and_packets_between_aligned_and_unaligned_nodes() {
-    for (code, has_packets, load) in iproduct!(shared_kinds(), [false, true], [None, Some(0.2)]) {
-        if load.is_some() && !has_packets {
-            continue;
-        }
-        let is_unaligned = code.protection().is_some() && (load.is_some() || !has_packets);
-        let report = simulate(&code, |run| {
-            load.into_iter().fold(
-                run.packets(has_packets).unaligned(is_unaligned),
-                Simulation::load,
-            )
-        });
-        assert!(
-            report.is_intact(),
-            "{code:?}, packets {has_packets}, load {load:?}"
-        );
-        assert!(
-            report.collisions() == 0 || !code.shares().is_empty(),
-            "{code:?}"
-        );
-    }
-}
-
-#[test]
-fn a_slip_in_the_simulator_costs_at_most_two_frames() {
-    for (lag, scheme, seed) in iproduct!([1, 2], [Scheme::Timing, Scheme::Fixed], 0..4) {
-        let code = shared(2, 128, 3)
-            .noise(0.0)
-            .lag(lag)
-            .scheme(scheme)
-            .build()
-            .unwrap();
-        let report = simulate(&code, |run| {
-            run.frame(10).unaligned(true).slip(1e-5).seed(seed)
-        });
-        assert!(
-            report.frames_lost() <= 2 * report.slips()
-                && report.frames_lost() < report.frames() / 4
-        );
-    }
-}
-
-#[test]
-fn a_directed_code_fails_when_nodes_overhear_unless_no_relay_has_a_successor() {
-    for (relays, scheme, has_packets) in iproduct!(
-        [1, 2],
-        [Scheme::Timing, Scheme::Fixed, Scheme::Forward],
-        [false, true]
-    ) {
-        let code = builder(2, 64, relays).scheme(scheme).build().unwrap();
-        let report = simulate(&code, |run| run.packets(has_packets).overhear(true));
-        assert_eq!(
-            (report.is_intact(), report.collisions() == 0),
-            (relays == 1, relays == 1)
-        );
-        assert_eq!(
-            report.capacity(),
-            shared(2, 64, relays).build().unwrap().capacity()
-        );
-    }
-}
-
-#[test]
-fn a_disturbance_sees_both_neighbours_and_reaches_nodes_that_work_slot_by_slot() {
-    let code = shared(1, 256, 2).noise(0.0).build().unwrap();
-    let (network, data, mut heard, mut sent) = (Network::cascade(&code), noise(400, 7), 0, 0);
-    let count = |slots: &[Slot]| slots.iter().filter(|slot| !slot.is_silent()).count();
-    let run = Simulation::new(&network).input(NodeId::SOURCE, &data[..]);
-    let run = run.disturb(|link, block, slots| {
-        heard += usize::from((link.to.0, block) == (1, 9)) * count(slots)
-    });
-    run.run_with(|event| {
-        if let Event::Sent {
-            node: NodeId(0 | 2),
-            block: 9,
-            word,
-            ..
-        } = event
-        {
-            sent += count(word);
-        }
-        Ok(())
-    })
-    .unwrap();
-    assert!(heard == sent && sent > 50);
-
-    for blanked in [u64::MAX, 9] {
-        let blank = move |_, block, slots: &mut [Slot]| {
-            slots
-                .iter_mut()
-                .filter(|_| block == blanked)
-                .for_each(|slot| *slot = Slot::SILENT)
-        };
-        let report = simulate(&code, |run| {
-            run.frame(100).unaligned(true).seed(2).disturb(blank)
-        });
-        assert_eq!(report.frames_lost(), u64::from(blanked == 9));
-    }
-}
-
-#[test]
-fn every_node_of_a_tree_gets_the_data_although_it_hears_all_its_children() {
-    let tree: Tree = "1-2,1-3,2-4,2-5,4-6,4-7,5-8,6-9".parse().unwrap();
-    let plain = shared(2, 128, tree.relays());
-    for (builder, has_packets) in iproduct!(
-        [
-            plain.clone(),
-            plain.clone().scheme(Scheme::Forward),
-            plain.clone().scheme(Scheme::Fixed),
-            plain.noise(1e-4).lag(2)
-        ],
-        [false, true]
-    ) {
-        let code = builder.build().unwrap();
-        let (network, lines) = (Network::tree(&tree, &code).unwrap(), "a line\n".repeat(90));
-        let run = Simulation::new(&network)
-            .input(tree.root(), lines.as_bytes())
-            .packets(has_packets);
-        let report = run.unaligned(code.protection().is_some()).run().unwrap();
-        assert!(
-            report.is_intact() && report.collisions() == 0 && report.receptions().len() == 8,
-            "{code:?}"
-        );
     }
 }
 
@@ -518,52 +282,4 @@ fn the_shortest_block_for_a_fraction_of_capacity_is_that_of_its_medium() {
             .is_ok_and(|code| code.rate() >= 0.95 * code.capacity())
     };
     assert_eq!((1..).find(|&block| reaches(block)), Some(code.block()));
-}
-
-#[test]
-fn the_planned_sending_shares_are_those_of_a_long_run() {
-    let directed = [
-        code(1, 256, 3),
-        forward(2, 64, 2),
-        builder(2, 200, 2)
-            .messages(1u64 << 50)
-            .noise(0.0)
-            .build()
-            .unwrap(),
-    ];
-    for code in shared_kinds()
-        .into_iter()
-        .filter(|code| code.shares().is_empty())
-        .chain(directed)
-    {
-        let mut source = Source::new(&code);
-        let words =
-            (2..3_002).map(|seed| source.encode(&below(code.messages(), seed).into()).unwrap());
-        let mut words = words.collect_vec();
-        for (node, planned) in code.sending().into_iter().enumerate() {
-            if let Ok(mut relay) = Relay::new(&code, NodeId(node)) {
-                words = words.iter().map(|word| relay.step(word).unwrap()).collect();
-            }
-            let share = words.iter().map(Word::weight).sum::<usize>() as f64
-                / (words.len() * code.block()) as f64;
-            assert!(
-                (share / planned - 1.0).abs() < 0.02,
-                "{code:?}, node {node}: {share}, {planned}"
-            );
-        }
-    }
-    let code = shared(1, 1024, 3).build().unwrap();
-    let (network, data) = (Network::cascade(&code), noise(200_000, 8));
-    let report = Simulation::new(&network)
-        .input(NodeId::SOURCE, &data[..])
-        .run()
-        .unwrap();
-    assert!((report.pulses_per_bit().unwrap() / code.pulses_per_bit() - 1.0).abs() < 0.01);
-    assert!(
-        report
-            .sending()
-            .iter()
-            .zip(code.sending())
-            .all(|(measured, planned)| (measured / planned - 1.0).abs() < 0.02)
-    );
 }

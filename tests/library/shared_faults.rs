@@ -144,3 +144,36 @@ fn after_a_fault_a_relay_forwards_nothing_until_it_has_heard_an_idle_block() {
     assert!(relay.step(&Word::silent(16)).unwrap().is_silent());
     assert!(!relay.step(&first).unwrap().is_silent());
 }
+
+/// A turn of the fixed schedule is a word of a cyclic code. If that is nearly as long as its field allows,
+/// the decoder can turn every block that is one slot off into some message, and never fail.
+#[test]
+fn a_slip_costs_two_frames_even_if_the_shifted_blocks_can_be_decoded() {
+    let data = noise(FRAME * FRAMES - 1, 4);
+    let longest = [
+        (255, 256),
+        (250, 252),
+        (127, 130),
+        (63, 66),
+        (15, 255),
+        (3, 255),
+        (1, 255),
+        (1, 511),
+    ];
+    for (medium, (q, turn), shorter) in iproduct!(MEDIA, longest, [0, 3, 10]) {
+        let code = builder(q, 2 * (turn - shorter), 1)
+            .medium(medium)
+            .scheme(Scheme::Fixed)
+            .noise(0.0)
+            .build()
+            .unwrap();
+        for (node, mishap) in iproduct!([1, 2], [Mishap::FastClock, Mishap::SlowClock]) {
+            let slot = (code.idle_blocks() + node) * code.block() - 1;
+            let lost = frames_lost(&code, &data, &[(slot, node, mishap)]);
+            assert!(
+                lost <= 2,
+                "{code:?} loses {lost} frames to {mishap:?} at node {node}"
+            );
+        }
+    }
+}

@@ -3,6 +3,8 @@
 
 pub(crate) mod search;
 
+use crate::mask;
+
 /// A link's idle block, and how far from it a heard block may be.
 ///
 /// Distances count 2 for a wrong slot and 1 for an erased one.
@@ -22,6 +24,18 @@ impl Beacon<'_> {
     /// The slots of its letters.
     pub(crate) fn slots(&self) -> core::ops::Range<usize> {
         self.start..self.start + self.letters.len()
+    }
+
+    /// Whether a block is exactly an idle one that came a slot early or late, as far as the beacon's slots
+    /// and the `covered` ones show. The beacon's first or last letter may have moved into a covered slot.
+    pub(crate) fn has_slipped(&self, block: &[u8], covered: &[u64]) -> bool {
+        let (heard, mut transmissions) = (&block[self.slots()], 0);
+        let starts_with = |slots: &[u8], start: &[u8]| start.iter().zip(slots).all(|(a, b)| a == b);
+        (starts_with(self.letters, &heard[1..]) || starts_with(heard, &self.letters[1..]))
+            && !mask::any(covered, |slot| {
+                transmissions += usize::from(block[slot] != 0);
+                transmissions > 1
+            })
     }
 
     /// Writes its letters into a block.

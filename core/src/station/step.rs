@@ -143,15 +143,22 @@ impl<'a> Step<'a> {
     /// Repairs a block if its link is protected, and says whether the sender was on.
     #[inline]
     fn correct(&mut self, block: &mut [u8]) -> Result<bool, Fault> {
-        let Some(code) = self.layout.link_codes.code(self.state.node.0 - 1) else {
+        let (codes, link) = (&self.layout.link_codes, self.state.node.0 - 1);
+        let (Some(code), Some(beacon)) = (codes.code(link), codes.beacon(link)) else {
             return Ok(true);
         };
         self.state
             .hearing(self.layout, self.sizes, self.lanes)
             .covered(self.covered);
+        let has_slipped = beacon.has_slipped(block, self.covered);
         let Some(repair) = code.decode(block, self.covered, self.link)? else {
             return Ok(false);
         };
+        // A cyclic code may turn every block after a slip into a message, so that no other would fail.
+        if has_slipped && repair.corrected > 0 {
+            let corrects = beacon.tolerance as u32 / 2;
+            return Err(Fault::BeyondRepair { corrects });
+        }
         let health = &mut self.state.health;
         health.corrected = health.corrected.wrapping_add(repair.corrected as u64);
         health.erased = health.erased.wrapping_add(repair.erased as u64);

@@ -118,3 +118,17 @@ fn what_has_no_shared_medium_is_refused() {
         assert_refused(folder.run(line, b""), cause);
     }
 }
+
+#[test]
+fn overhearing_changes_the_picture_of_the_fixed_schedule_too() {
+    let fixed_panel = |flag: &str| {
+        let output = command(&format!(
+            "simulate {flag} --q 1 --block 32 --random 1000 --svg -"
+        ))
+        .output()
+        .unwrap();
+        let svg = String::from_utf8(output.stdout).unwrap();
+        svg[svg.find("Fixed schedule").unwrap()..].to_owned()
+    };
+    assert!(fixed_panel("--overhear") != fixed_panel(""));
+}

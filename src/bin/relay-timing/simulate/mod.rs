@@ -242,7 +242,7 @@ impl Args {
             Ok(())
         })?;
         let recording = recording.map_or_else(start, Ok)?;
-        recording.finish(|| picture::draw(subjects, window, self.conditions.seed))?;
+        recording.finish(|| picture::draw(subjects, window, &self.conditions))?;
         Ok(report)
     }
 

@@ -10,6 +10,7 @@ use relay_timing::limits::MAX_FRAME;
 use relay_timing::network::{Event, Network, RandomBytes, Simulation};
 use relay_timing::{Code, Medium, NodeId, Scheme, Slot};
 
+use super::conditions::Conditions;
 use crate::plot::{self, Panel, Row};
 
 const HEADER_BITS: usize = 128;
@@ -146,14 +147,17 @@ impl Window {
     }
 
     /// The window of a run on random data that never ends.
-    fn sample(subject: &Subject<'_>, blocks: usize, seed: u64) -> Result<Self> {
+    fn sample(subject: &Subject<'_>, blocks: usize, conditions: &Conditions) -> Result<Self> {
         let mut window = Self::new(subject);
         window.panel.blocks = blocks;
         // One frame lasts to the window's end, even at a byte in each slot.
         let frame = (window.end() as usize * subject.network.block()).min(MAX_FRAME);
-        let mut simulation = Simulation::new(subject.network).frame(frame).flip(0.0, 0);
+        let mut simulation = Simulation::new(subject.network)
+            .frame(frame)
+            .flip(0.0, 0)
+            .overhear(conditions.overhear);
         for &node in &subject.sources {
-            let bytes = RandomBytes::new(u64::MAX, seed.wrapping_add(node.0 as u64));
+            let bytes = RandomBytes::new(u64::MAX, conditions.seed.wrapping_add(node.0 as u64));
             simulation = simulation.input(node, bytes);
         }
         let outcome = simulation.run_with(|event| {
@@ -172,7 +176,11 @@ impl Window {
 
 /// Draws the first subject from the window of its run if that is full of payload, and all else from
 /// runs on random data.
-pub fn draw(subjects: &[Subject<'_>], run: Option<Window>, seed: u64) -> Result<String> {
+pub fn draw(
+    subjects: &[Subject<'_>],
+    run: Option<Window>,
+    conditions: &Conditions,
+) -> Result<String> {
     let (network, blocks) = (subjects[0].network, Window::new(&subjects[0]).panel.blocks);
     let (first, origin) = match run {
         Some(run) if run.seen >= run.needed => {
@@ -190,12 +198,15 @@ pub fn draw(subjects: &[Subject<'_>], run: Option<Window>, seed: u64) -> Result<
                 }
                 None => "These blocks carry random data between nodes that are in step.",
             };
-            (Window::sample(&subjects[0], blocks, seed)?, origin.into())
+            (
+                Window::sample(&subjects[0], blocks, conditions)?,
+                origin.into(),
+            )
         }
     };
     let mut panels = vec![first.panel];
     for subject in &subjects[1..] {
-        panels.push(Window::sample(subject, blocks, seed)?.panel);
+        panels.push(Window::sample(subject, blocks, conditions)?.panel);
     }
     plot::timing_diagram(&panels, network.block(), network.alphabet().q(), &origin)
 }

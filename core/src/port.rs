@@ -205,21 +205,17 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Port<M> {
     /// step has run.
     #[must_use]
     pub fn activity(&self) -> Activity {
-        let masks = &self.air.as_ref()[self.len.div_ceil(8)..];
-        let mut masks = masks.chunks(mask::limbs(self.len));
-        let mut hears = || {
-            masks
-                .next()
-                .is_some_and(|mask| mask::contains(mask, self.position))
-        };
+        let masks = self.air.as_ref()[self.len.div_ceil(8)..].chunks(mask::limbs(self.len));
+        let mut heard = masks.zip([Activity::HearPredecessor, Activity::HearSuccessor]);
         if !self.sending().is_silent() {
             Activity::Send
-        } else if !self.has_masks && !self.is_source || self.has_masks && hears() {
-            Activity::HearPredecessor
-        } else if self.has_masks && hears() {
-            Activity::HearSuccessor
-        } else {
+        } else if self.has_masks {
+            let found = heard.find(|(slots, _)| mask::contains(slots, self.position));
+            found.map_or(Activity::Sleep, |(_, activity)| activity)
+        } else if self.is_source {
             Activity::Sleep
+        } else {
+            Activity::HearPredecessor
         }
     }
 

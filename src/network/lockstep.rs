@@ -1,6 +1,6 @@
 //! Runs all nodes through the blocks of a batch on a shared medium.
 //!
-//! A node now hears its children as well as its parent, so no node can run ahead of another. Time moves in
+//! A node hears its children as well as its parent, so no node can run ahead of another. Time moves in
 //! *spans*: each is as long as all nodes can say what they will send, whatever they hear. That is a whole
 //! block for nodes that are in step, and one slot while a port searches.
 
@@ -36,6 +36,8 @@ struct NodeBlock {
 pub(super) struct Lockstep {
     nodes: Vec<NodeBlock>,
     scratch: Word,
+    /// The transmissions of a node and its children together.
+    deafening: Word,
 }
 
 /// What a node hears of two transmissions at once. For q = 1 it is a carrier, and otherwise a symbol that
@@ -66,8 +68,12 @@ impl Lockstep {
                 nodes[link.parent].children.push(runner.place);
             }
         }
-        let scratch = Word::silent(block);
-        Self { nodes, scratch }
+        let [scratch, deafening] = [block; 2].map(Word::silent);
+        Self {
+            nodes,
+            scratch,
+            deafening,
+        }
     }
 
     pub(super) fn run(
@@ -218,16 +224,14 @@ impl Lockstep {
         let (node, heard) = (&self.nodes[runner.place], &mut self.scratch);
         if let ([link], true) = (&runner.incoming[..], node.has_input) {
             // The parent's transmissions are lost where this node or one of its children sends.
-            heard.copy_from_slice(&node.word);
+            self.deafening.copy_from_slice(&node.word);
             for &child in &node.children {
-                for (slot, &other) in heard.iter_mut().zip(&*self.nodes[child].word) {
+                for (slot, &other) in self.deafening.iter_mut().zip(&*self.nodes[child].word) {
                     *slot = other.max(*slot);
                 }
             }
-            let pairs = heard.iter().zip(&*self.nodes[link.parent].word);
-            runner.collisions += pairs
-                .filter(|(own, sent)| !own.is_silent() & !sent.is_silent())
-                .count() as u64;
+            runner.collisions +=
+                channel(&self.nodes[link.parent].word, &self.deafening, heard)? as u64;
             channel(&node.arriving, &node.word, heard)?;
         }
         let heard = node.has_input.then_some(&heard[..]);

@@ -5,12 +5,12 @@ use alloc::vec::Vec;
 
 use itertools::Itertools;
 use num_bigint::BigUint;
-use relay_timing_core::NodeId;
+use relay_timing_core::{NodeId, Slot};
 
 use crate::code::codec::WordCodec;
 use crate::code::parity::Bch;
 use crate::math::arith::{Divisor, Natural, SplitMix64};
-use crate::word::{Alphabet, Pattern};
+use crate::word::{self, Alphabet, Pattern};
 
 #[derive(Debug, Default)]
 pub(crate) struct Draft {
@@ -62,6 +62,13 @@ pub(crate) struct Run {
     pub(crate) mask: Arc<[u8]>,
     pub(crate) covered: usize,
     pub(crate) start: usize,
+}
+
+impl Run {
+    /// The slots of each run.
+    pub(crate) fn lengths(runs: &[Self]) -> Vec<usize> {
+        runs.iter().map(|run| run.mask.len()).collect()
+    }
 }
 
 impl LegDraft {
@@ -147,7 +154,7 @@ impl Draft {
             .zip(&self.segments[0].legs)
         {
             let (checks, tail) = run.mask.split_at(run.code.checks());
-            let tail = tail.iter().filter(|&&letter| letter != 0).count();
+            let tail = word::weight(Slot::from_bytes(tail));
             *weight += checks.len() as f64 * leg.alphabet.fill() + tail as f64;
         }
         weights

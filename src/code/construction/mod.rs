@@ -55,7 +55,7 @@ pub(crate) fn settle(
 impl Construction {
     pub(crate) fn new(mut spec: Spec, mut draft: Draft) -> Self {
         if let Some(protection) = &mut spec.protection {
-            protection.runs = draft.runs.iter().map(|run| run.mask.len()).collect();
+            protection.runs = Run::lengths(&draft.runs);
             draft.whiten();
         }
         let first = &draft.segments[0];

@@ -64,7 +64,7 @@ impl Beacon {
         // Only a light link needs the structure of its masks, which leaves fewer to choose from.
         let any = Masks {
             base: alloc::vec![1],
-            free: code.masks.checks(),
+            free: code.checks(),
             ..code.masks
         };
         let masks = code.masks.missing.map_or(&any, |_| &code.masks);

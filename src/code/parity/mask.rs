@@ -13,9 +13,12 @@
 
 use alloc::vec::Vec;
 
+use relay_timing_core::Slot;
+
 use super::letters::Letters;
 use crate::math::arith::SplitMix64;
 use crate::math::cpu::window;
+use crate::word::weight;
 
 /// The masks of one length that are tried before a longer one.
 const TRIES: usize = 256;
@@ -31,7 +34,7 @@ pub(super) struct Masks {
 }
 
 impl Masks {
-    pub(super) fn checks(&self) -> usize {
+    fn checks(&self) -> usize {
         self.base.len() + self.free - 1
     }
 
@@ -53,7 +56,7 @@ impl Masks {
                 .map(|_| (random.next() % (u64::from(letters.q()) + 1)) as u8)
                 .collect();
             let (factor, tail) = drawn.split_at(self.free);
-            let sent = |letters: &[u8]| letters.iter().filter(|&&letter| letter != 0).count();
+            let sent = |letters: &[u8]| weight(Slot::from_bytes(letters));
             (sent(factor) > 0 && sent(tail) >= self.missing.unwrap_or(0))
                 .then(|| [&letters.product(&self.base, factor), tail].concat())
         })

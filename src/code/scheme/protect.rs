@@ -30,11 +30,7 @@ pub(super) fn plan(
     // A run is no shorter than its checks, and those are much quicker to count.
     fits(&checks).then_some(())?;
     let runs = runs(designer, medium, covers, &corrects).ok()?;
-    fits(&lengths(&runs)).then_some(corrects)
-}
-
-pub(super) fn lengths(runs: &[Run]) -> Vec<usize> {
-    runs.iter().map(|run| run.mask.len()).collect()
+    fits(&Run::lengths(&runs)).then_some(corrects)
 }
 
 /// The run of each link, which still has to be placed.

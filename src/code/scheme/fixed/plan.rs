@@ -7,6 +7,7 @@ use itertools::Itertools;
 use num_bigint::BigUint;
 
 use super::schedule::{self, Place};
+use crate::code::construction::Run;
 use crate::code::parity::{Cover, Designer};
 use crate::code::scheme::protect;
 use crate::code::spec::Spec;
@@ -45,7 +46,7 @@ pub(super) fn fit(spec: &Spec, messages: &BigUint, designer: &mut Designer) -> O
         Some(protection) => protection.corrects.clone(),
     };
     let runs = protect::runs(designer, spec.medium, &covers, &corrects).ok()?;
-    let places = schedule::places(spec, &words, &protect::lengths(&runs))?;
+    let places = schedule::places(spec, &words, &Run::lengths(&runs))?;
     Some(Turns {
         covers,
         corrects,

@@ -86,7 +86,7 @@ pub(super) fn runs(spec: &Spec, budget: usize) -> Result<(Vec<Run>, usize), Keye
     let (covers, mut designer) = (covers(spec), Designer::with_budget(budget));
     let mut runs = protect::runs(&mut designer, spec.medium, &covers, &protection.corrects)
         .at(Key::Corrects)?;
-    let (lengths, slots) = (protect::lengths(&runs), protection.slots);
+    let (lengths, slots) = (Run::lengths(&runs), protection.slots);
     let needed = turns::room(spec.medium, &lengths);
     if needed > slots {
         return refuse(format!("the parity needs {needed} slots, but has {slots}"))

@@ -51,3 +51,6 @@ pub const DEFAULT_TABLE_BUDGET: usize = 16 << 20;
 
 /// Most bytes that the nodes of a simulation may need together.
 pub const MAX_SIMULATION_MEMORY: usize = 1 << 30;
+
+/// Most decibels in an SNR, of either sign.
+pub const MAX_SNR: f64 = 100.0;

@@ -1,12 +1,14 @@
 //! One source on links that may differ, and may be noisy.
 
 use alloc::vec::Vec;
+use core::iter;
 
 use itertools::Itertools;
 
+use super::curve::Curve;
 use super::error::check_relays;
 use super::search::largest;
-use super::{Error, Hop};
+use super::{Error, Hop, Transitions};
 use crate::medium::Medium;
 use crate::word::Alphabet;
 
@@ -58,6 +60,29 @@ impl Chain {
     ///
     /// Those of [`new`](Self::new).
     pub fn on(medium: Medium, hops: &[Hop]) -> Result<Self, Error> {
+        Self::solve(medium, hops)
+    }
+
+    /// Solves the cascade whose links are these memoryless channels, the source's first. Its rates are
+    /// right to within 1e-6. [`Transitions`] has an example.
+    ///
+    /// The time goes with the entries of the matrices that differ: milliseconds for a few symbols, and
+    /// seconds for hundreds.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`new`](Self::new), and [`Error::NoBestInput`].
+    pub fn over(medium: Medium, links: &[Transitions]) -> Result<Self, Error> {
+        let runs = links.iter().dedup_with_count();
+        let curves = runs.map(|(count, link)| Ok((Curve::new(link)?, count)));
+        let curves: Vec<_> = curves.try_collect::<_, _, Error>()?;
+        let links = curves
+            .iter()
+            .flat_map(|(curve, count)| iter::repeat_n(curve, *count));
+        Self::solve(medium, &links.collect_vec())
+    }
+
+    fn solve(medium: Medium, hops: &[impl Carrier]) -> Result<Self, Error> {
         let (&first, later) = hops.split_first().ok_or(Error::NoLinks)?;
         check_relays(later.len())?;
         let capacity = capacity(medium, first, later.iter().copied());
@@ -79,15 +104,9 @@ impl Chain {
         })
     }
 
-    /// The cascade on these links, where link i changes a slot with probability `flips[i]`, or with the
-    /// last one given. A link that is worse than useless counts as useless.
+    /// The cascade on the links of a code; see [`Hop::of_links`].
     pub(crate) fn of_links(medium: Medium, links: &[Alphabet], flips: &[f64]) -> Self {
-        const WITHIN: &str = "a code's limits are the narrower ones";
-        let hop = |(index, link): (usize, &Alphabet)| {
-            let flip = flips.get(index).or(flips.last()).copied().unwrap_or(0.0);
-            Hop::new(link.q(), flip.min(link.fill())).expect(WITHIN)
-        };
-        Self::on(medium, &links.iter().enumerate().map(hop).collect_vec()).expect(WITHIN)
+        Self::on(medium, &Hop::of_links(links, flips)).expect("a code has fewer relays")
     }
 
     /// The bits per slot that the source can send to the sink, to within 1e-9. On clean links no code
@@ -114,6 +133,19 @@ impl Chain {
     pub fn fixed_schedule(&self) -> f64 {
         self.fixed_schedule
     }
+}
+
+/// A link as the backward pass sees it. A node's duty is the share of all slots in which it sends.
+pub(super) trait Carrier: Copy {
+    /// The most bits in a slot in which the receiver listens.
+    fn slot_bits(self) -> f64;
+
+    /// The rate of a node with this `duty` whose successor has the share `listening`.
+    fn rate(self, duty: f64, listening: f64) -> f64;
+
+    /// The least duty whose [`rate`](Self::rate) is `rate`, if there is one. `guess` affects only the time
+    /// taken.
+    fn least_duty(self, rate: f64, listening: f64, guess: f64) -> Option<f64>;
 }
 
 /// The rate of links that take turns, from the bits in a slot of each.
@@ -145,7 +177,7 @@ impl Duties {
     }
 
     /// Moves back over a relay, which takes the least duty that carries `rate` on its link.
-    fn prepend(self, hop: Hop, rate: f64) -> Option<Self> {
+    fn prepend(self, hop: impl Carrier, rate: f64) -> Option<Self> {
         let duty = hop.least_duty(rate, self.listening(), self.next[0])?;
         let next = [duty, self.next[0]];
         Some(Self { next, ..self })
@@ -153,10 +185,10 @@ impl Duties {
 }
 
 /// The capacity of the source's link `first`, followed by the link of each relay.
-pub(super) fn capacity(
+pub(super) fn capacity<C: Carrier>(
     medium: Medium,
-    first: Hop,
-    later: impl DoubleEndedIterator<Item = Hop> + Clone,
+    first: C,
+    later: impl DoubleEndedIterator<Item = C> + Clone,
 ) -> f64 {
     largest(0.0, first.slot_bits(), |rate| {
         forwards(first, later.clone(), rate, Duties::after(medium, 0.0))
@@ -164,9 +196,9 @@ pub(super) fn capacity(
 }
 
 /// Whether those links carry `rate` to nodes with these duties: the backward pass.
-pub(super) fn forwards(
-    first: Hop,
-    mut later: impl DoubleEndedIterator<Item = Hop>,
+pub(super) fn forwards<C: Carrier>(
+    first: C,
+    mut later: impl DoubleEndedIterator<Item = C>,
     rate: f64,
     duties: Duties,
 ) -> bool {

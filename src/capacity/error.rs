@@ -34,6 +34,69 @@ pub enum Error {
         max: f64,
     },
 
+    /// An SNR is too far from 0 dB, or not a number.
+    #[error("the SNR is {snr}, but must be from -{max} to {max} dB")]
+    #[non_exhaustive]
+    SnrOutOfRange {
+        /// The decibels given.
+        snr: f64,
+        /// The most decibels, of either sign.
+        max: f64,
+    },
+
+    /// A transition matrix is too small or too large.
+    #[error(
+        "the matrix is {rows} by {columns}, but must have 2 to {max_rows} rows, \
+         one for each letter, and 1 to {max_columns} columns"
+    )]
+    #[non_exhaustive]
+    MatrixSize {
+        /// The number of rows given.
+        rows: usize,
+        /// The length of the first.
+        columns: usize,
+        /// The most rows.
+        max_rows: usize,
+        /// The most columns.
+        max_columns: usize,
+    },
+
+    /// The rows of a transition matrix differ in length.
+    #[error("row {row} of the matrix has {len} entries, but row 0 has {columns}")]
+    #[non_exhaustive]
+    RowLength {
+        /// The row, from 0.
+        row: usize,
+        /// Its length.
+        len: usize,
+        /// The length of the first row.
+        columns: usize,
+    },
+
+    /// An entry of a transition matrix is negative, above 1 or not a number.
+    #[error("row {row} of the matrix has the entry {entry}, but a probability is from 0 to 1")]
+    #[non_exhaustive]
+    NotAProbability {
+        /// The row, from 0.
+        row: usize,
+        /// The entry given.
+        entry: f64,
+    },
+
+    /// A row of a transition matrix does not sum to 1.
+    #[error("row {row} of the matrix sums to {sum}, but a distribution sums to 1")]
+    #[non_exhaustive]
+    NotADistribution {
+        /// The row, from 0.
+        row: usize,
+        /// Its sum.
+        sum: f64,
+    },
+
+    /// The search for the best distribution of a channel's symbols did not reach its accuracy.
+    #[error("the best distribution of the symbols was not found: the rows are too nearly alike")]
+    NoBestInput,
+
     /// The node is the source, the sink or outside the cascade.
     #[error("node {node} is not a relay: {}", describe_relays(*.relays))]
     #[non_exhaustive]

@@ -1,7 +1,10 @@
 //! What one link carries when it may change slots.
 
+use alloc::vec::Vec;
+
 use super::Error;
 use super::alphabet::Alphabet;
+use super::chain::Carrier;
 
 /// One link of a [`Chain`](super::Chain): its symbols, and how often it changes a slot.
 ///
@@ -38,6 +41,16 @@ impl Hop {
         })
     }
 
+    /// Link i changes a slot with probability `flips[i]`, or with the last one given. A link that is worse
+    /// than useless counts as useless.
+    pub(crate) fn of_links(links: &[crate::Alphabet], flips: &[f64]) -> Vec<Self> {
+        let hop = |(index, link): (usize, &crate::Alphabet)| {
+            let flip = flips.get(index).or(flips.last()).copied().unwrap_or(0.0);
+            Self::new(link.q(), flip.min(link.fill())).expect("the flips are probabilities")
+        };
+        links.iter().enumerate().map(hop).collect()
+    }
+
     pub(super) fn clean(alphabet: Alphabet) -> Self {
         Self {
             alphabet,
@@ -58,23 +71,30 @@ impl Hop {
         self.noise
     }
 
-    /// log(q+1) − H(ε) − ε·log q: the most bits in a slot in which the receiver listens. For q = 1
-    /// and ε = 0.1 it is 0.5310.
-    pub(super) fn slot_bits(self) -> f64 {
+    /// The share of all slots in which the receiver hears a symbol.
+    fn heard(self, duty: f64, listening: f64) -> f64 {
+        listening * self.noise + duty * self.contrast()
+    }
+
+    /// 1 − ε − ε/q: how much likelier a symbol is heard after a symbol than after silence.
+    fn contrast(self) -> f64 {
+        1.0 - self.noise / self.alphabet.best_fill()
+    }
+}
+
+impl Carrier for Hop {
+    /// log(q+1) − H(ε) − ε·log q. For q = 1 and ε = 0.1 it is 0.5310.
+    fn slot_bits(self) -> f64 {
         (self.alphabet.letter_bits - self.noise_bits).max(0.0)
     }
 
-    /// The rate of a node with this `duty` whose successor has the share `listening`: what a clean
-    /// link would carry with the symbols that are heard, less the noise.
-    pub(super) fn rate(self, duty: f64, listening: f64) -> f64 {
+    /// What a clean link would carry with the symbols that are heard, less the noise.
+    fn rate(self, duty: f64, listening: f64) -> f64 {
         let heard = self.heard(duty, listening);
         self.alphabet.link_rate(heard, listening) - listening * self.noise_bits
     }
 
-    /// The least duty whose [`rate`](Self::rate) is `rate`, if there is one.
-    ///
-    /// `guess` affects only the time taken.
-    pub(super) fn least_duty(self, rate: f64, listening: f64, guess: f64) -> Option<f64> {
+    fn least_duty(self, rate: f64, listening: f64, guess: f64) -> Option<f64> {
         if rate <= 0.0 {
             return Some(0.0);
         }
@@ -86,15 +106,5 @@ impl Hop {
         let guess = self.heard(guess, listening);
         let heard = self.alphabet.least_duty(with_noise, listening, guess)?;
         Some(((heard - listening * self.noise) / self.contrast()).max(0.0))
-    }
-
-    /// The share of all slots in which the receiver hears a symbol.
-    fn heard(self, duty: f64, listening: f64) -> f64 {
-        listening * self.noise + duty * self.contrast()
-    }
-
-    /// 1 − ε − ε/q: how much likelier a symbol is heard after a symbol than after silence.
-    fn contrast(self) -> f64 {
-        1.0 - self.noise / self.alphabet.best_fill()
     }
 }

@@ -9,6 +9,7 @@
 //! | How much can the source send? | [`Cascade::capacity`] |
 //! | With any number of relays? | [`Unbounded`] |
 //! | On noisy or unequal links? | [`Chain`] |
+//! | Over any memoryless channel, or in Gaussian noise? | [`Chain::over`], [`Transitions`] |
 //! | On a shared medium? | [`Chain::on`], [`Unbounded::on`] |
 //! | If the relay cannot detect silence? | [`WithoutSilenceDetection`] |
 //! | How much can one relay add of its own? | [`Region`] |
@@ -29,13 +30,17 @@ mod alphabet;
 mod cascade;
 mod chain;
 mod conditions;
+mod curve;
 mod error;
 mod hop;
+mod information;
+mod keying;
 mod link;
 mod region;
 mod search;
 mod sharing;
 mod silence;
+mod transitions;
 mod unbounded;
 
 pub use cascade::Cascade;
@@ -43,7 +48,11 @@ pub use chain::Chain;
 pub use conditions::Conditions;
 pub use error::Error;
 pub use hop::Hop;
+pub use keying::Decisions;
+#[cfg(feature = "std")]
+pub(crate) use keying::Noise;
 pub use link::Link;
 pub use region::{RatePair, Region, RegionKind};
 pub use silence::WithoutSilenceDetection;
+pub use transitions::Transitions;
 pub use unbounded::Unbounded;

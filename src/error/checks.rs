@@ -26,6 +26,21 @@ impl Error {
         })
     }
 
+    /// Checks that a real parameter is `allowed`, which `range` says in words.
+    #[cfg(feature = "std")]
+    pub(crate) fn check_real(
+        name: &'static str,
+        value: f64,
+        allowed: core::ops::RangeInclusive<f64>,
+        range: &'static str,
+    ) -> Result<()> {
+        if allowed.contains(&value) {
+            return Ok(());
+        }
+        let value = alloc::format!("{value:?}");
+        Err(Self::Probability { name, value, range })
+    }
+
     /// Checks that a node's number lies in `first..=last`.
     pub(crate) fn check_node(
         node: NodeId,

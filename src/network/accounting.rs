@@ -63,6 +63,9 @@ pub(super) struct Accounting<'a> {
     /// The most blocks from a frame's last block at its source to its arrival.
     horizon: u64,
     observer: Observer<'a>,
+    /// The blocks that the links have lost, and the number of those or of lost frames that ends the run.
+    blocks_lost: u64,
+    pub(super) most_losses: Option<u64>,
     pub(super) report: Report,
 }
 
@@ -77,6 +80,8 @@ impl<'a> Accounting<'a> {
             delays: Delays::default(),
             horizon,
             observer,
+            blocks_lost: 0,
+            most_losses: None,
             report: Report {
                 block: network.block,
                 pulses: network.senders().map(|_| 0).collect(),
@@ -133,11 +138,10 @@ impl<'a> Accounting<'a> {
             while let Some((_, note)) = notes.next_if(|note| note.0 == block) {
                 self.record(note)?;
             }
-            if !batch
-                .nodes
-                .iter()
-                .any(|node_batch| node_batch.is_active[index])
-            {
+            // A node that never gets back in step counts no more lost blocks, but the frames still go.
+            let losses = self.blocks_lost.max(self.report.frames_lost);
+            let is_active = batch.nodes.iter().any(|node| node.is_active[index]);
+            if !is_active || self.most_losses.is_some_and(|most| losses >= most) {
                 return Ok(false);
             }
             for (&place, pulses) in self.senders.iter().zip(&mut self.report.pulses) {
@@ -178,6 +182,10 @@ impl<'a> Accounting<'a> {
                 reception.is_intact = false;
                 let gap = Gap { source, ..gap };
                 (self.observer)(Event::Lost { receiver, gap })
+            }
+            Note::BlockLost => {
+                self.blocks_lost += 1;
+                Ok(())
             }
         }
     }

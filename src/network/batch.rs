@@ -71,6 +71,8 @@ pub(super) enum Note {
         reception: ReceptionId,
         gap: Gap,
     },
+    /// A link has lost a block while its receiver was in step.
+    BlockLost,
 }
 
 /// One node's part of a batch.

@@ -8,8 +8,8 @@ use std::vec::Vec;
 use relay_timing_core::Slot;
 
 use super::batch::{Batch, InputQueue, NodeBatch, Note, StepContext};
+use super::channel::Line;
 use super::driver::Driver;
-use super::noise::Noise;
 use super::{Link, LinkReport, Report};
 use crate::error::Result;
 use crate::word::{Alphabet, Word, channel};
@@ -21,8 +21,10 @@ pub(super) struct IncomingLink {
     pub(super) link: Link,
     /// The place of its sender in the network.
     pub(super) parent: usize,
+    /// The places of the nodes two hops away, if its channel can let them in.
+    pub(super) distant: Vec<usize>,
     pub(super) alphabet: Alphabet,
-    pub(super) noise: Option<Noise>,
+    pub(super) line: Line,
 }
 
 pub(super) struct Runner {
@@ -75,10 +77,9 @@ impl<'a, 'b> Air<'a, 'b> {
             } else {
                 &mut self.arriving
             };
-            slots.copy_from_slice(parent.word(index, self.heard.len()));
-            if let Some(noise) = &mut link.noise {
-                noise.apply(slots);
-            }
+            let word = |&place: &usize| earlier[place].word(index, self.heard.len());
+            slots.copy_from_slice(word(&link.parent));
+            link.line.carry(slots, link.distant.iter().map(word));
             if let Some(disturb) = &mut self.disturbance {
                 disturb(link.link, block, slots);
             }

@@ -185,9 +185,8 @@ impl Lockstep {
                 *slot = overlay(*slot, other, link.alphabet.q());
             }
         }
-        if let Some(noise) = &mut link.noise {
-            noise.apply(arriving);
-        }
+        let word = |&place: &usize| &self.nodes[place].word[slots.clone()];
+        link.line.carry(arriving, link.distant.iter().map(word));
         for (slot, set) in arriving
             .iter_mut()
             .zip(node.overrides.iter().skip(slots.start))
@@ -203,8 +202,9 @@ impl Lockstep {
         let ([link], true) = (&runner.incoming[..], node.has_input) else {
             return;
         };
-        let (neighbours, link) = (node.children.iter().chain([&link.parent]), link.link);
-        let decided = neighbours
+        let neighbours = node.children.iter().chain([&link.parent]);
+        let (audible, link) = (neighbours.chain(&link.distant), link.link);
+        let decided = audible
             .map(|&place| self.nodes[place].decided)
             .min()
             .unwrap_or(0);

@@ -1,8 +1,8 @@
 //! Whole networks in one process: the real nodes, joined by the channel rule.
 //!
 //! A [`Network`] is a cascade, a tree or the butterfly. A [`Simulation`] feeds its sources, runs it
-//! in memory that does not grow with the data, and compares what arrives. A [`Sweep`]
-//! simulates many codes at many error rates.
+//! in memory that does not grow with the data, and compares what arrives. Its links can flip slots, add
+//! Gaussian noise, or follow any [`Channel`]. A [`Sweep`] simulates many codes at many flip rates or SNRs.
 //!
 //! ```
 //! use relay_timing::network::{Network, Simulation};
@@ -19,6 +19,7 @@
 mod accounting;
 mod batch;
 mod butterfly;
+mod channel;
 mod clock;
 mod clocked;
 mod delays;
@@ -28,10 +29,8 @@ mod event;
 mod input;
 mod lockstep;
 mod nodes;
-mod noise;
 mod options;
 mod pipeline;
-mod point;
 mod random;
 mod report;
 mod setup;
@@ -45,18 +44,18 @@ use std::io;
 use std::vec;
 use std::vec::Vec;
 
+use itertools::Itertools;
 use relay_timing_core::NodeId;
 
+pub use channel::{Channel, Channels, Effect, Impairment, Level};
 pub use delays::Delay;
 pub use event::{Event, Link};
-pub use point::{Estimate, Measurement, Point};
 pub use random::RandomBytes;
 pub use report::{LinkReport, Reception, Report};
 pub use simulation::Simulation;
-pub use sweep::Sweep;
+pub use sweep::{Estimate, Measurement, Point, Sweep};
 pub use tree::Tree;
 
-use crate::capacity::Chain;
 use crate::code::Code;
 use crate::error::{Error, Result};
 use crate::medium::Medium;
@@ -252,11 +251,22 @@ impl Network {
         self.limits.fixed_schedule
     }
 
-    /// The limits of its longest path on a medium, if the links at each depth, or all links, have these
-    /// flip rates.
-    fn limits_at(&self, medium: Medium, flips: &[f64]) -> Limits {
-        let butterfly = [self.alphabet; 2];
-        let links = self.code.as_ref().map_or(&butterfly[..], Code::links);
-        Limits::of(&Chain::of_links(medium, links, flips))
+    /// The symbols of each link on its longest path.
+    fn path(&self) -> Vec<Alphabet> {
+        let code = self.code.as_ref();
+        code.map_or_else(|| vec![self.alphabet; 2], |code| code.links().to_vec())
+    }
+
+    /// The places of the nodes two hops from the one at `place` that it could hear on a medium.
+    fn distant(&self, place: usize, medium: Medium) -> Vec<usize> {
+        let heard = |at: usize| {
+            let is_child = move |other: &usize| self.nodes[*other].parents.contains(&at);
+            let children = (at..self.nodes.len()).filter(is_child);
+            let parents = self.nodes[at].parents.iter().copied();
+            parents.chain(children.take_while(move |_| medium == Medium::Shared))
+        };
+        let near: Vec<usize> = heard(place).chain([place]).collect();
+        let far = heard(place).flat_map(heard);
+        far.filter(|other| !near.contains(other)).unique().collect()
     }
 }

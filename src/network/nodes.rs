@@ -38,12 +38,15 @@ pub(super) struct LinkCounts {
 }
 
 impl LinkCounts {
-    fn see(&mut self, health: Health, content: Content<'_>) {
+    fn see(&mut self, health: Health, content: Content<'_>, context: &mut StepContext<'_>) {
         let is_lost = core::mem::replace(&mut self.faults, health.faults) != health.faults;
         // Before its first block a node has nothing to be out of step with.
         if self.is_in_step || health.blocks == 1 {
             (self.blocks, self.is_in_step) = (self.blocks + 1, true);
-            self.blocks_lost += u64::from(is_lost);
+            if is_lost {
+                self.blocks_lost += 1;
+                context.note(Note::BlockLost);
+            }
         }
         self.is_in_step = match content {
             Content::Message(_) => self.is_in_step,
@@ -128,7 +131,7 @@ impl RelayNode {
         // After a fault the word is silent, and the receivers report what that costs.
         let _ = self.forwarder.step_in_place(turn);
         let relay = self.forwarder.relay();
-        self.counts.see(relay.health(), relay.content());
+        self.counts.see(relay.health(), relay.content(), context);
         Ok(())
     }
 
@@ -216,7 +219,7 @@ impl SinkNode {
             });
         }
         let sink = self.decoder.sink();
-        self.counts.see(sink.health(), sink.content());
+        self.counts.see(sink.health(), sink.content(), context);
         Ok(())
     }
 

@@ -3,6 +3,7 @@
 use std::vec::Vec;
 use std::{format, vec};
 
+use super::Channels;
 use crate::code::Code;
 use crate::code::scheme::rules;
 use crate::error::{Error, Result, refuse};
@@ -12,7 +13,7 @@ use crate::stream::frame;
 /// How often the links change a slot.
 #[derive(Clone, Debug, Default)]
 pub(super) enum Flips {
-    /// As often as the code was planned for.
+    /// As often as the code was planned for, or never if there are other channels.
     #[default]
     Planned,
     All(f64),
@@ -23,12 +24,15 @@ pub(super) enum Flips {
 pub(super) struct Options {
     pub(super) frame: Option<usize>,
     pub(super) flips: Flips,
+    pub(super) channels: Channels,
     pub(super) seed: u64,
     pub(super) is_unaligned: bool,
     pub(super) slip: Option<f64>,
     pub(super) has_packets: bool,
     pub(super) load: Option<f64>,
     pub(super) overhears: bool,
+    /// Breaks the run off after so many lost blocks or frames. Only its count of blocks then means anything.
+    pub(super) most_losses: Option<u64>,
 }
 
 pub(super) fn check_flip(probability: f64) -> Result<()> {
@@ -59,19 +63,11 @@ impl Options {
 
     pub(super) fn check(&self, code: Option<&Code>) -> Result<()> {
         self.frame.map(frame::check_payload).transpose()?;
-        for (name, value, (min, max), range) in [
-            (
-                "the probability of a slip",
-                self.slip,
-                (0.0, 1.0),
-                "from 0 to 1",
-            ),
-            ("the load", self.load, (1e-4, 100.0), "from 0.0001 to 100"),
-        ] {
-            if let Some(value) = value.filter(|value| !(min..=max).contains(value)) {
-                let value = format!("{value:?}");
-                return Err(Error::Probability { name, value, range });
-            }
+        if let Some(slip) = self.slip {
+            Error::check_real("the probability of a slip", slip, 0.0..=1.0, "from 0 to 1")?;
+        }
+        if let Some(load) = self.load {
+            Error::check_real("the load", load, 1e-4..=100.0, "from 0.0001 to 100")?;
         }
         match code {
             _ if self.load.is_some() && !self.has_packets => refuse("a load needs packets"),
@@ -93,6 +89,7 @@ impl Options {
         let flips = match (&self.flips, code) {
             (Flips::Planned, code) => code
                 .and_then(Code::protection)
+                .filter(|_| self.channels.is_empty())
                 .map_or(vec![0.0], |protection| protection.noise().to_vec()),
             (Flips::All(flip), _) => vec![*flip],
             (Flips::Each(_), None) => return refuse("the butterfly's links have one flip rate"),
@@ -119,6 +116,7 @@ impl Options {
                 && code.construction().spec.has_equal_links()
                 && code.relay_segments().is_empty()
         };
-        code.is_none_or(is_format_1) && !self.is_clocked() && !matches!(self.flips, Flips::Each(_))
+        let has_one_flip_rate = self.channels.is_empty() && !matches!(self.flips, Flips::Each(_));
+        code.is_none_or(|code| is_format_1(code) && !self.is_clocked() && has_one_flip_rate)
     }
 }

@@ -9,6 +9,40 @@ pub(super) fn log_uniform(random: &mut SplitMix64) -> f64 {
     libm::log(((random.next() >> 11) + 1) as f64 / (1u64 << 53) as f64)
 }
 
+/// Standard normal numbers, by Marsaglia's polar method. The crates for distributions take their logarithm
+/// from the platform whenever `num-traits` has `std`, and so may differ between machines.
+#[derive(Clone, Debug)]
+pub(super) struct Gaussian {
+    random: SplitMix64,
+    /// The method makes two at a time.
+    spare: Option<f64>,
+}
+
+impl Gaussian {
+    pub(super) fn new(seed: u64) -> Self {
+        let random = SplitMix64::new(seed);
+        Self {
+            random,
+            spare: None,
+        }
+    }
+
+    pub(super) fn draw(&mut self) -> f64 {
+        if let Some(spare) = self.spare.take() {
+            return spare;
+        }
+        loop {
+            let [x, y] = [(); 2].map(|()| self.random.next() as i64 as f64 / (1u64 << 63) as f64);
+            let square = x * x + y * y;
+            if square > 0.0 && square < 1.0 {
+                let scale = libm::sqrt(-2.0 * libm::log(square) / square);
+                self.spare = Some(y * scale);
+                return x * scale;
+            }
+        }
+    }
+}
+
 /// The slots between events that hit each slot with one probability. Drawing these makes the cost go
 /// with the events and not with the slots.
 #[derive(Clone, Debug)]

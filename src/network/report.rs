@@ -8,7 +8,7 @@ use super::{Delay, Link};
 use crate::capacity::Chain;
 
 /// What a path can carry, in bits per slot.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Limits {
     pub(super) capacity: f64,
     pub(super) fixed_schedule: f64,
@@ -45,7 +45,7 @@ pub struct Report {
     pub(super) has_packets: bool,
     pub(super) delay: Option<Delay>,
     pub(super) slips: u64,
-    pub(super) limits: Limits,
+    pub(super) limits: Option<Limits>,
     pub(super) receptions: Vec<Reception>,
     pub(super) links: Vec<LinkReport>,
 }
@@ -64,8 +64,8 @@ impl Report {
     }
 
     /// The slots in which something reached a node but was lost, because that node or another that
-    /// it hears was sending. Noise in such a slot counts only under a code of format 1, with a
-    /// byte stream and one flip rate.
+    /// it hears was sending. Noise in such a slot counts only in the butterfly, and under a code of format 1
+    /// with a byte stream, one flip rate and no other channel.
     #[must_use]
     pub fn collisions(&self) -> u64 {
         self.collisions
@@ -154,17 +154,21 @@ impl Report {
         (self.good_bytes > 0).then(|| pulses / (8.0 * self.good_bytes as f64))
     }
 
-    /// The [capacity](super::Network::capacity) of the network's longest path, on the medium and at
-    /// the flip rates of this run. What [`disturb`](super::Simulation::disturb) does is not counted.
+    /// The [capacity](super::Network::capacity) of the network's longest path, on the medium and the
+    /// channels of this run, for the decisions that its nodes get. What
+    /// [`disturb`](super::Simulation::disturb) does is not counted.
+    ///
+    /// It is NaN if a channel has no [`transitions`](super::Channel::transitions), as bursts, fades and leaks
+    /// have none.
     #[must_use]
     pub fn capacity(&self) -> f64 {
-        self.limits.capacity
+        self.limits.map_or(f64::NAN, |limits| limits.capacity)
     }
 
     /// The same limit for relays that keep a fixed schedule.
     #[must_use]
     pub fn fixed_schedule(&self) -> f64 {
-        self.limits.fixed_schedule
+        self.limits.map_or(f64::NAN, |limits| limits.fixed_schedule)
     }
 
     /// How each source's stream fared at each receiver.

@@ -15,14 +15,15 @@ use super::driver::{BlockRelay, BlockSink, Driver};
 use super::engine::{IncomingLink, Runner};
 use super::input::{Arrivals, Input, InputReader};
 use super::nodes::{Framing, QUEUE, RelayNode, SinkNode, SourceNode};
-use super::noise::Noise;
 use super::options::{Flips, Options};
+use super::report::Limits;
 use super::xor::{Adder, Subtracter};
 use super::{Job, Link, Network};
 use crate::code::Code;
 use crate::error::{Error, Result, refuse};
 use crate::limits::MAX_SIMULATION_MEMORY;
 use crate::math::arith::SplitMix64;
+use crate::medium::Medium;
 use crate::stream::frame::StreamFormat;
 use crate::word::Word;
 
@@ -122,14 +123,12 @@ impl<'a> Setup<'a> {
         let (network, options) = (self.network, self.options);
         // The links draw their seeds first, so that no other option moves their flips.
         let mut seeds = SplitMix64::new(options.seed);
-        let incoming = self.incoming(&mut seeds);
+        let incoming = self.incoming(&mut seeds)?;
         let clocks = self.clocks(&mut seeds);
         let mut accounting = Accounting::new(network, self.horizon(), observer);
         accounting.report.has_packets = options.has_packets;
-        accounting.report.limits = match options.flips {
-            Flips::Planned if !options.overhears => network.limits,
-            _ => network.limits_at(options.medium(network.code.as_ref()), &self.flips),
-        };
+        accounting.report.limits = self.limits()?;
+        accounting.most_losses = options.most_losses;
         self.add_sources(inputs, &mut seeds, &mut accounting)?;
 
         let counts_noise = options.counts_noise(network.code.as_ref());
@@ -153,24 +152,45 @@ impl<'a> Setup<'a> {
         Ok((runners, accounting))
     }
 
+    fn medium(&self) -> Medium {
+        self.options.medium(self.network.code.as_ref())
+    }
+
+    fn limits(&self) -> Result<Option<Limits>> {
+        let (network, options) = (self.network, self.options);
+        let channels = &options.channels;
+        if matches!(options.flips, Flips::Planned) && channels.is_empty() && !options.overhears {
+            return Ok(Some(network.limits));
+        }
+        let chain = channels.chain(self.medium(), &network.path(), &self.flips)?;
+        Ok(chain.as_ref().map(Limits::of))
+    }
+
     /// The links into each node.
-    fn incoming(&self, seeds: &mut SplitMix64) -> Vec<Vec<IncomingLink>> {
-        let (network, depths) = (self.network, self.network.depths());
-        let mut link = |parent: usize, to| {
-            let (from, depth) = (network.nodes[parent].id, depths[parent]);
-            let code = network.code.as_ref();
-            let alphabet = code.map_or(network.alphabet, |code| code.links()[depth]);
-            let flip = self.flips[depth.min(self.flips.len() - 1)];
-            IncomingLink {
-                link: Link { from, to },
+    fn incoming(&self, seeds: &mut SplitMix64) -> Result<Vec<Vec<IncomingLink>>> {
+        let (network, channels) = (self.network, &self.options.channels);
+        let (path, depths) = (network.path(), network.depths());
+        let noises = channels.noises(&path)?;
+        let mut link = |parent: usize, place: usize| {
+            let (from, to) = (network.nodes[parent].id, network.nodes[place].id);
+            let (link, depth) = (Link { from, to }, depths[parent]);
+            let noise = (self.flips[depth.min(self.flips.len() - 1)], noises[depth]);
+            let line = channels.open(link, path[depth], noise, seeds.next())?;
+            let distant = match line.has_levels() {
+                true => network.distant(place, self.medium()),
+                false => Vec::new(),
+            };
+            Ok(IncomingLink {
+                link,
                 parent,
-                alphabet,
-                noise: Noise::new(alphabet, flip, seeds.next()),
-            }
+                distant,
+                alphabet: path[depth],
+                line,
+            })
         };
-        let nodes = network.nodes.iter();
+        let nodes = network.nodes.iter().enumerate();
         nodes
-            .map(|node| node.parents.iter().map(|&at| link(at, node.id)).collect())
+            .map(|(place, node)| node.parents.iter().map(|&at| link(at, place)).collect())
             .collect()
     }
 

@@ -11,7 +11,7 @@ use super::engine::Disturbance;
 use super::input::Input;
 use super::options::{Flips, Options};
 use super::setup::Setup;
-use super::{Event, Link, Network, Report, pipeline};
+use super::{Channel, Event, Link, Network, Report, pipeline};
 
 /// A run of a [`Network`]. The [module](super) has an example.
 ///
@@ -35,7 +35,7 @@ use super::{Event, Link, Network, Report, pipeline};
 pub struct Simulation<'a> {
     network: &'a Network,
     inputs: Vec<(NodeId, Input<'a>)>,
-    options: Options,
+    pub(super) options: Options,
     disturbance: Option<Box<Disturbance<'a>>>,
     threads: Option<usize>,
 }
@@ -81,6 +81,38 @@ impl<'a> Simulation<'a> {
             [probability] => Flips::All(probability),
             _ => Flips::Each(probabilities),
         };
+        self
+    }
+
+    /// Adds a channel to every link, after the others. The links then have no flips unless
+    /// [`flip`](Self::flip) asks for some, and those come first.
+    ///
+    /// ```
+    /// use relay_timing::network::{Impairment, Network, Simulation};
+    /// use relay_timing::{Code, NodeId};
+    ///
+    /// let network = Network::cascade(&Code::builder().q(1).noise(1e-2).build()?);
+    /// let simulation = Simulation::new(&network).input(NodeId(0), &[7; 10_000][..]);
+    /// let report = simulation.snr(15.0).channel(Impairment::Z(0.005)).run()?;
+    /// assert!(report.is_intact() && report.goodput() < report.capacity());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn channel(mut self, channel: impl Channel + 'static) -> Self {
+        self.options.channels = self.options.channels.channel(channel);
+        self
+    }
+
+    /// Makes every link on-off keying in Gaussian noise at this SNR in dB, with hard decisions. Silence is
+    /// level 0, a carrier is level 1, and the noise has the variance 10^(−SNR/10). It needs q = 1, and
+    /// replaces the default flips as a [`channel`](Self::channel) does.
+    pub fn snr(self, decibels: f64) -> Self {
+        self.link_snrs([decibels])
+    }
+
+    /// [`snr`](Self::snr) with a value for each link, the source's first, or one for all. In a tree they go
+    /// by depth.
+    pub fn link_snrs(mut self, decibels: impl Into<Vec<f64>>) -> Self {
+        self.options.channels = self.options.channels.link_snrs(decibels);
         self
     }
 
@@ -131,7 +163,7 @@ impl<'a> Simulation<'a> {
         self
     }
 
-    /// Lets you change the slots on each link in each block, after any flips. All nodes then run on
+    /// Lets you change the slots on each link in each block, after all channels. All nodes then run on
     /// the calling thread.
     ///
     /// On a shared medium the slots are all that reaches the link's receiver, from both sides. A node that
@@ -151,7 +183,9 @@ impl<'a> Simulation<'a> {
     /// - [`Error::Unsupported`](crate::Error::Unsupported) for a second input at one node, a flip rate
     ///   outside 0 to 1, a steady share, or options that the network does not have;
     /// - [`Error::Parameter`](crate::Error::Parameter) for the frame size, and
-    ///   [`Error::Probability`](crate::Error::Probability) for the slip rate or the load;
+    ///   [`Error::Probability`](crate::Error::Probability) for the slip rate, the load, an SNR or the
+    ///   parameter of a channel;
+    /// - those of [`Channel::open`];
     /// - [`Error::Memory`](crate::Error::Memory) above
     ///   [`MAX_SIMULATION_MEMORY`](crate::limits::MAX_SIMULATION_MEMORY).
     pub fn run(self) -> io::Result<Report> {

@@ -5,6 +5,8 @@ mod adaptors;
 mod api;
 mod bare_runs;
 mod blind;
+mod channel_laws;
+mod channels;
 #[cfg(feature = "toml")]
 mod code_files;
 mod codebooks;

@@ -1,9 +1,9 @@
 //! The results of a sweep.
 
-use super::Report;
 use crate::code::Code;
 use crate::code::spec::Scheme;
 use crate::error::Error;
+use crate::network::{LinkReport, Report};
 
 /// The standard normal distribution exceeds this with a probability of 2.5%.
 const Z: f64 = 1.959_963_984_540_054;
@@ -37,16 +37,19 @@ impl Estimate {
 }
 
 /// One combination of a [`Sweep`](super::Sweep).
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Point {
     /// The scheme.
     pub scheme: Scheme,
     /// The slots in a block.
     pub block: usize,
-    /// The probability with which each link changed each slot.
+    /// The probability with which each link changed each slot, apart from the sweep's channels. With an
+    /// SNR it is that of a wrong decision.
     pub flip: f64,
-    /// The bits per slot that long blocks reach at that flip rate.
+    /// The SNR in dB, in a sweep over that.
+    pub snr: Option<f64>,
+    /// The bits per slot that long blocks reach on these links; NaN where [`Report::capacity`] is.
     pub capacity: f64,
     /// The same on a fixed schedule.
     pub fixed_schedule: f64,
@@ -54,7 +57,17 @@ pub struct Point {
     pub outcome: Result<Measurement, Error>,
 }
 
-/// What one code achieved at one flip rate.
+/// Points without limits can be equal.
+impl PartialEq for Point {
+    fn eq(&self, other: &Self) -> bool {
+        let settings = |it: &Self| (it.scheme, it.block, it.flip, it.snr);
+        let limits = |it: &Self| [it.capacity, it.fixed_schedule].map(f64::to_bits);
+        (settings(self), limits(self), &self.outcome)
+            == (settings(other), limits(other), &other.outcome)
+    }
+}
+
+/// What one code achieved at one flip rate or SNR.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Measurement {
@@ -66,18 +79,23 @@ pub struct Measurement {
     pub blocks: u64,
     /// The blocks whose data did not arrive. A frame is lost whole.
     pub blocks_lost: u64,
-    /// The probability that a link loses a block; see [`LinkReport`](super::LinkReport).
+    /// The probability that a link loses a block; see [`LinkReport`].
     pub link_loss: Estimate,
     /// The wrong slots that parity corrected, on all links.
     pub corrected: u64,
+    /// The transmissions of all nodes for each bit that arrived, or `None` if none did.
+    pub pulses_per_bit: Option<f64>,
+    /// With an SNR, the energy that all nodes together spend on a bit, over the noise density, in dB:
+    /// SNR + 10·log₁₀(pulses per bit / 2). The pulses are counted in a run that loses nothing.
+    pub eb_n0: Option<f64>,
 }
 
 impl Measurement {
-    pub(super) fn new(code: &Code, report: &Report) -> Self {
+    pub(super) fn new(code: &Code, report: &Report, eb_n0: Option<f64>) -> Self {
         let arrived = Estimate::of_share(report.frames - report.frames_lost, report.frames);
         let slots = report.blocks as f64 * report.block as f64;
         let (value, offered) = (report.goodput(), 8.0 * report.bytes as f64 / slots);
-        let sum = |count: fn(&super::LinkReport) -> u64| report.links.iter().map(count).sum();
+        let sum = |count: fn(&LinkReport) -> u64| report.links.iter().map(count).sum();
         Self {
             rate: code.rate(),
             goodput: Estimate {
@@ -89,6 +107,8 @@ impl Measurement {
             blocks_lost: report.frame_blocks_lost,
             link_loss: Estimate::of_share(sum(|link| link.blocks_lost), sum(|link| link.blocks)),
             corrected: report.corrected(),
+            pulses_per_bit: report.pulses_per_bit(),
+            eb_n0,
         }
     }
 }

@@ -2,6 +2,7 @@
 #![cfg(feature = "cli")]
 
 mod capacity;
+mod channels;
 mod common;
 mod emit;
 mod exits;

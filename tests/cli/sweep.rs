@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::common::{Folder, assert_exit, assert_refused, json, text};
+use crate::common::{Folder, assert_exit, assert_refused, json, quietly, text};
 
 #[test]
 fn each_combination_has_the_code_of_plan_and_the_limit_of_capacity() {
@@ -56,4 +56,36 @@ fn a_combination_without_a_code_is_reported_and_the_others_are_drawn() {
         assert_refused(folder.run(&format!("sweep {flags}"), b""), cause);
     }
     assert_eq!(folder.read("s.svg"), picture.as_bytes());
+}
+
+#[test]
+fn a_sweep_over_the_snr_draws_intervals_and_losses_only_where_blocks_were_lost() {
+    let folder = Folder::with(&[]);
+    let sweep = |flags: &str| {
+        let line =
+            format!("sweep --snr 14,16 --hard --block 256 --frame 99 {flags} --json --svg s.svg");
+        let points: Value = serde_json::from_slice(&quietly(folder.run(&line, b""))).unwrap();
+        (points, String::from_utf8(folder.read("s.svg")).unwrap())
+    };
+    let (points, picture) = sweep("--blocks 300");
+    let limit = json("capacity --snr 16 --hard");
+    assert!(points[1]["snr"] == 16.0 && points[1]["capacity"] == limit[0]["capacity"]);
+    assert!(picture.contains("Eb/N0") && picture.contains("capacity"));
+    assert!(!picture.contains("block loss") && !picture.contains("confidence"));
+
+    let (points, picture) = sweep("--channel burst:1e-4,100 --errors 9");
+    assert!(points[0]["capacity"].is_null() && points[0]["blocks"].as_u64().unwrap() < 1_000);
+    assert!(picture.contains("block loss") && picture.contains("confidence"));
+    assert!(!picture.contains("capacity"));
+
+    for (flags, cause) in [
+        ("--snr 12", "needs --hard"),
+        ("--snr 12 --hard --q 2", "needs q = 1"),
+        ("--snr 12 --hard --flip 0.1", "cannot be used with"),
+        ("--snr -3 --hard", "SNR -3 dB"),
+        ("--channel fade:9", "need an SNR"),
+        ("--channel snow", "the forms are erase:P"),
+    ] {
+        assert_refused(folder.run(&format!("sweep {flags}"), b""), cause);
+    }
 }

@@ -4,14 +4,16 @@ use std::fmt::Write;
 use std::iter::zip;
 use std::path::PathBuf;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use relay_timing::Medium;
-use relay_timing::capacity::{Cascade, Chain, Hop, Unbounded, WithoutSilenceDetection};
+use relay_timing::capacity::{Cascade, Decisions, Hop, Transitions, WithoutSilenceDetection};
+use relay_timing::network::{Channels, Impairment};
 use serde::Serialize;
 
+use crate::code::default_q;
+use crate::links::Links;
 use crate::lists::{self, PerLink};
-use crate::output;
-use crate::plot::{self, Links};
+use crate::{output, plot};
 
 const DEFAULT_RELAYS: usize = 3;
 const MAX_RELAYS: usize = 1_000;
@@ -21,15 +23,16 @@ const MAX_RELAYS: usize = 1_000;
 Examples:
   relay-timing capacity --relays 1,2,inf --q 1,2
   relay-timing capacity --links 1,2,4 --noise 1e-3
-  relay-timing capacity --medium shared --q 1
+  relay-timing capacity --medium shared --snr 12
+  relay-timing capacity --q 1 --channel z:0.05
   relay-timing capacity --relays 100 --svg capacity.svg")]
 pub struct Args {
     /// Numbers of relays, each 0 to 1000 or `inf` [default: 3]
     #[arg(long, value_name = "R,...", value_delimiter = ',', value_parser = parse_relays)]
     relays: Vec<Relays>,
 
-    /// Numbers of symbols, each 1 to 255
-    #[arg(long, value_name = "Q,...", value_delimiter = ',', default_value = "2")]
+    /// Numbers of symbols, each 1 to 255 [default: 2, or 1 with --snr]
+    #[arg(long, value_name = "Q,...", value_delimiter = ',')]
     #[arg(value_parser = clap::value_parser!(u32).range(1..=255))]
     q: Vec<u32>,
 
@@ -42,12 +45,24 @@ pub struct Args {
     #[arg(long, value_name = "P,...", value_parser = lists::noise)]
     noise: Option<PerLink<f64>>,
 
+    /// On-off keying in Gaussian noise, with soft decisions: one SNR for all links, or one for each
+    #[arg(long, value_name = "DB,...", value_parser = lists::snrs, allow_hyphen_values = true)]
+    snr: Option<PerLink<f64>>,
+
+    /// Hard decisions in place of soft ones
+    #[arg(long, requires = "snr")]
+    hard: bool,
+
+    /// erase:P or z:P on each link, after any --noise; may repeat
+    #[arg(long, value_name = "KIND:P")]
+    channel: Vec<Impairment>,
+
     /// directed, if a node hears only its predecessor; shared, if it hears its successor too
     #[arg(long, value_name = "M", default_value_t)]
     medium: Medium,
 
     /// One relay that cannot tell a silent source from a sending one
-    #[arg(long, conflicts_with_all = ["links", "noise"])]
+    #[arg(long, conflicts_with_all = ["links", "noise", "snr", "channel"])]
     no_silence_detection: bool,
 
     /// Draw the capacity against the number of relays; - prints the picture in place of the report
@@ -107,11 +122,14 @@ struct Report {
     noise: Option<Vec<f64>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     medium: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    snr: Option<Vec<f64>>,
 }
 
 impl Report {
     fn new(relays: Relays, links: &Links, args: &Args) -> Result<Self> {
-        let hops = links.up_to(relays.finite().unwrap_or(0));
+        let length = relays.finite().unwrap_or(0);
+        let hops = Links::up_to(&links.hops, length);
         let first = hops[0];
         let (capacity, listen, fixed_schedule) = if args.no_silence_detection {
             ensure!(
@@ -123,19 +141,16 @@ impl Report {
             let listen = vec![cascade.listening_share()];
             (cascade.capacity(), listen, cascade.fixed_schedule())
         } else if relays == Relays::Unbounded {
-            let cascade = Unbounded::on(args.medium, first);
+            let cascade = links.unbounded(args.medium)?;
             let listen = vec![cascade.listening_share()];
             (cascade.capacity(), listen, cascade.fixed_schedule())
-        } else if args.medium == Medium::Directed
-            && first.noise() == 0.0
-            && hops.iter().all(|&hop| hop == first)
-        {
+        } else if args.medium == Medium::Directed && links.is_clean() && links.q().is_some() {
             // On such links a `Cascade` has the more exact shares.
-            let cascade = Cascade::new(first.q(), hops.len() - 1)?;
+            let cascade = Cascade::new(first.q(), length)?;
             let listen = cascade.listening_shares().to_vec();
             (cascade.capacity(), listen, cascade.fixed_schedule())
         } else {
-            let chain = Chain::on(args.medium, &hops)?;
+            let chain = links.chain(args.medium, length)?;
             let listen = chain.listening_shares().to_vec();
             (chain.capacity(), listen, chain.fixed_schedule())
         };
@@ -149,6 +164,10 @@ impl Report {
             links: args.links.is_some().then(|| symbols.collect()),
             noise: args.noise.is_some().then(|| noise.collect()),
             medium: (args.medium != Medium::default()).then(|| args.medium.to_string()),
+            snr: args
+                .snr
+                .as_ref()
+                .map(|snrs| Links::up_to(snrs.values(), length)),
         })
     }
 
@@ -174,28 +193,67 @@ impl Args {
 
     /// The links of each cascade of this length that the flags ask for.
     fn cascades(&self, relays: Relays) -> Result<Vec<Links>> {
-        let noise = self.noise.as_ref();
-        let for_all = match noise.map(PerLink::values) {
-            None => Some(0.0),
-            Some(&[noise]) => Some(noise),
-            Some(_) => None,
+        let mut lists = [&self.noise, &self.snr].into_iter().flatten();
+        let is_repeated = self.links.is_none() && lists.all(|list| list.values().len() == 1);
+        let count = match (is_repeated, relays.finite()) {
+            (true, _) => 1,
+            (false, Some(relays)) => relays + 1,
+            (false, None) if self.snr.is_some() => {
+                bail!("--relays inf needs one --snr, and at most one --noise, for all links")
+            }
+            (false, None) => bail!("--relays inf needs one --noise for all links"),
         };
-        if let (None, Some(noise)) = (&self.links, for_all) {
-            let equal = |&q| Ok(Links::Equal(Hop::new(q, noise)?));
-            return self.q.iter().map(equal).collect();
-        }
-
-        let relays = relays.finite();
-        let count = 1 + relays.context("--relays inf needs one --noise for all links")?;
+        let noise = self.noise.as_ref();
         let noise = noise.map_or(Ok(vec![0.0; count]), |list| list.spread(count, "--noise"))?;
-        let listed = |symbols: &[u32]| {
+        let links = |symbols: &[u32]| {
             let hops = zip(symbols, &noise).map(|(&q, &noise)| Hop::new(q, noise));
-            Ok(Links::Listed(hops.collect::<Result<_, _>>()?))
+            let hops = hops.collect::<Result<Vec<_>, _>>()?;
+            Ok(Links {
+                laws: self.laws(&hops)?,
+                hops,
+                is_repeated,
+            })
         };
         match &self.links {
-            Some(links) => Ok(vec![listed(links.values())?]),
-            None => self.q.iter().map(|&q| listed(&vec![q; count])).collect(),
+            Some(symbols) => Ok(vec![links(symbols.values())?]),
+            None if self.q.is_empty() => {
+                Ok(vec![links(&vec![default_q(self.snr.is_some()); count])?])
+            }
+            None => self.q.iter().map(|&q| links(&vec![q; count])).collect(),
         }
+    }
+
+    /// The laws of these links, if the flags add anything to their flips.
+    fn laws(&self, hops: &[Hop]) -> Result<Option<Vec<Transitions>>> {
+        if self.snr.is_none() && self.channel.is_empty() {
+            return Ok(None);
+        }
+        let channels = self
+            .channel
+            .iter()
+            .copied()
+            .fold(Channels::new(), Channels::channel);
+        let snrs = self.snr.iter().map(PerLink::values);
+        let channels = snrs.fold(channels, Channels::link_snrs);
+        let decisions = match self.hard {
+            true => Decisions::Hard,
+            false => Decisions::Soft,
+        };
+        channels.transitions(hops, decisions)?.map(Some).context(
+            "no limit is known for bursts, fades and leaks; --channel takes erase:P and z:P here",
+        )
+    }
+
+    /// What all links do, for the title of a picture.
+    fn conditions(&self) -> String {
+        let first = |list: &Option<PerLink<f64>>| Some(list.as_ref()?.values()[0]);
+        let noise = first(&self.noise).filter(|&noise| noise > 0.0);
+        let kind = if self.hard { "hard" } else { "soft" };
+        let parts = noise.map(|noise| format!(", noise {noise:?}")).into_iter();
+        let parts = parts.chain([output::channels(&self.channel)]);
+        parts
+            .chain(first(&self.snr).map(|snr| format!(", {snr} dB, {kind}")))
+            .collect()
     }
 }
 
@@ -216,6 +274,7 @@ pub fn run(args: Args) -> Result<()> {
         plot::capacity_curves(
             path,
             args.medium,
+            &args.conditions(),
             cascades,
             &marked,
             !args.no_silence_detection,

@@ -22,9 +22,9 @@ pub struct CodeArgs {
     #[arg(long, value_name = "R", default_value_t = 3)]
     pub relays: usize,
 
-    /// Number of symbols, 1 to 255
-    #[arg(long, default_value_t = 2)]
-    pub q: u32,
+    /// Number of symbols, 1 to 255 [default: 2]
+    #[arg(long)]
+    pub q: Option<u32>,
 
     /// Symbols of each link, the source's first, in place of --q and --relays
     #[arg(long, value_name = "Q,Q,...", value_parser = lists::links, conflicts_with_all = ["relays", "q"])]
@@ -63,7 +63,16 @@ pub struct CodeArgs {
     pub lag: usize,
 }
 
+/// The number of symbols unless a flag gives it. An SNR is that of on-off keying.
+pub fn default_q(has_snr: bool) -> u32 {
+    if has_snr { 1 } else { 2 }
+}
+
 impl CodeArgs {
+    pub fn q(&self) -> u32 {
+        self.q.unwrap_or(default_q(false))
+    }
+
     pub fn load(&self) -> Result<Code> {
         if let Some(path) = &self.code {
             let input = Input::open(path)?;
@@ -83,7 +92,7 @@ impl CodeArgs {
     pub fn builder(&self) -> CodeBuilder {
         let mut builder = match &self.links {
             Some(links) => Code::builder().links(links.values()),
-            None => Code::builder().relays(self.relays).q(self.q),
+            None => Code::builder().relays(self.relays).q(self.q()),
         };
         builder = builder
             .block(self.block)

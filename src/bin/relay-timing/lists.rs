@@ -1,7 +1,7 @@
 //! Flags that give a value for each link, the source's first: `--links 1,2,4`, `--noise 1e-3,0`.
 
 use anyhow::{Result, bail};
-use relay_timing::limits::{MAX_NOISE, MAX_Q, MAX_RELAYS};
+use relay_timing::limits::{MAX_NOISE, MAX_Q, MAX_RELAYS, MAX_SNR};
 
 /// One value for each link, or a single one for all. It is never empty.
 #[derive(Clone, Debug, PartialEq)]
@@ -49,6 +49,21 @@ pub fn links(text: &str) -> Result<PerLink<u32>, String> {
 /// Reads `--noise`.
 pub fn noise(text: &str) -> Result<PerLink<f64>, String> {
     PerLink::parse(text, |value| probability(value, MAX_NOISE))
+}
+
+/// Reads `--snr` with a value for each link.
+pub fn snrs(text: &str) -> Result<PerLink<f64>, String> {
+    PerLink::parse(text, snr)
+}
+
+/// Reads one SNR.
+pub fn snr(text: &str) -> Result<f64, String> {
+    match text.trim().parse::<f64>() {
+        Ok(value) if value.abs() <= MAX_SNR => Ok(value),
+        _ => Err(format!(
+            "`{text}` is not an SNR from -{MAX_SNR} to {MAX_SNR} dB"
+        )),
+    }
 }
 
 /// Reads one probability of at most `max`.

@@ -5,6 +5,7 @@ mod capacity;
 mod code;
 mod files;
 mod gaps;
+mod links;
 mod lists;
 mod numbering;
 mod output;

@@ -7,6 +7,7 @@ use std::path::Path;
 use anyhow::{Result, ensure};
 use itertools::Itertools;
 use relay_timing::Medium;
+use relay_timing::network::Impairment;
 
 use crate::files::{self, Output};
 
@@ -72,6 +73,14 @@ pub fn medium(medium: Medium) -> String {
         Medium::Directed => String::new(),
         _ => format!(", {medium} medium"),
     }
+}
+
+/// What a title adds for these channels.
+pub fn channels(channels: &[Impairment]) -> String {
+    channels
+        .iter()
+        .map(|channel| format!(", {channel}"))
+        .collect()
 }
 
 /// A share for each node, without the middle of a long list.

@@ -7,56 +7,16 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 use plotters::prelude::*;
 use relay_timing::Medium;
-use relay_timing::capacity::{Chain, Hop, Unbounded, WithoutSilenceDetection};
+use relay_timing::capacity::WithoutSilenceDetection;
 
 use super::canvas::{FAINT, GREY, Legend, PALETTE, Pen, font, save};
+use crate::links::Links;
 use crate::output;
 
 /// A curve goes at least this far, so that it shows its limit.
 const LEAST_REACH: usize = 10;
 
 const TICKS: [usize; 12] = [0, 1, 2, 3, 5, 10, 20, 50, 100, 200, 500, 1_000];
-
-/// The links of a cascade at any length.
-pub enum Links {
-    /// Any number of the same link.
-    Equal(Hop),
-    /// These links, the source's first. A shorter cascade ends early.
-    Listed(Vec<Hop>),
-}
-
-impl Links {
-    /// The links of the source and of the first `relays` relays.
-    pub fn up_to(&self, relays: usize) -> Vec<Hop> {
-        match self {
-            Self::Equal(hop) => vec![*hop; relays + 1],
-            Self::Listed(hops) => hops.iter().copied().take(relays + 1).collect(),
-        }
-    }
-
-    /// The number of symbols, if all links have the same.
-    pub fn q(&self) -> Option<u32> {
-        match self {
-            Self::Equal(hop) => Some(hop.q()),
-            Self::Listed(hops) => {
-                let q = hops.first()?.q();
-                hops.iter().all(|hop| hop.q() == q).then_some(q)
-            }
-        }
-    }
-
-    fn title(&self, medium: Medium) -> String {
-        let title = format!(
-            "Capacity of a half-duplex relay cascade{}",
-            output::medium(medium)
-        );
-        match self {
-            Self::Equal(hop) if hop.noise() == 0.0 => title,
-            Self::Equal(hop) => format!("{title}, noise {:?}", hop.noise()),
-            Self::Listed(_) => format!("{title}, as its links are added"),
-        }
-    }
-}
 
 /// The axis is logarithmic in the number of links, which has room for 0 relays and for 1,000.
 fn place(relays: usize) -> i32 {
@@ -69,10 +29,11 @@ fn tick_label(at: &i32) -> String {
 }
 
 /// Draws a curve for each of `cascades`, with a dot at each `marked` number of relays.
-/// Unless `detects_silence`, a ring marks the one relay that cannot.
+/// `conditions` ends the title. Unless `detects_silence`, a ring marks the one relay that cannot.
 pub fn capacity_curves(
     path: &Path,
     medium: Medium,
+    conditions: &str,
     mut cascades: Vec<Links>,
     marked: &[usize],
     detects_silence: bool,
@@ -87,12 +48,12 @@ pub fn capacity_curves(
     );
 
     let widest = cascades.last().context("there is no cascade to draw")?;
-    let (first, last) = match widest {
-        Links::Equal(_) => (
+    let (first, last) = match widest.is_repeated {
+        true => (
             marked.iter().copied().fold(1, usize::min),
             marked.iter().copied().fold(LEAST_REACH, usize::max),
         ),
-        Links::Listed(hops) => (0, hops.len() - 1),
+        false => (0, widest.hops.len() - 1),
     };
     let lengths: BTreeSet<_> = iter::successors(Some(first), |r| Some(r + 1 + r / 8))
         .take_while(|&relays| relays < last)
@@ -101,11 +62,17 @@ pub fn capacity_curves(
         .collect();
     let ticks = TICKS.into_iter().filter(|r| (first..=last).contains(r));
     let across = (place(first)..place(last.max(1))).with_key_points(ticks.map(place).collect());
-    let top = Chain::on(medium, &widest.up_to(first))?.capacity();
+    let top = widest.chain(medium, first)?.capacity().max(1e-3);
+    let conditions = match widest.is_repeated {
+        true => conditions,
+        false => ", as its links are added",
+    };
+    let on = output::medium(medium);
+    let title = format!("Capacity of a half-duplex relay cascade{on}{conditions}");
 
     save(path, (860, 480), |canvas| {
         let mut chart = ChartBuilder::on(canvas)
-            .caption(widest.title(medium), font(22))
+            .caption(title, font(22))
             .margin(14)
             .margin_right(Legend::WIDTH)
             .x_label_area_size(46)
@@ -126,7 +93,7 @@ pub fn capacity_curves(
         for (links, colour) in cascades.iter().zip(PALETTE) {
             let (mut best, mut fixed) = (Vec::new(), Vec::new());
             for &relays in &lengths {
-                let cascade = Chain::on(medium, &links.up_to(relays))?;
+                let cascade = links.chain(medium, relays)?;
                 let point = pixel(relays, cascade.capacity());
                 if detects_silence && marked.contains(&relays) {
                     canvas.draw(&Circle::new(point, 4, colour.filled()))?;
@@ -134,8 +101,8 @@ pub fn capacity_curves(
                 best.push(point);
                 fixed.push(pixel(relays, cascade.fixed_schedule()));
             }
-            if let Links::Equal(hop) = links {
-                let limit = Unbounded::on(medium, *hop).capacity();
+            if links.is_repeated {
+                let limit = links.unbounded(medium)?.capacity();
                 Pen::dashed(colour).draw(canvas, [pixel(first, limit), pixel(last, limit)])?;
             }
             Pen::dotted(colour).draw(canvas, fixed)?;
@@ -147,7 +114,7 @@ pub fn capacity_curves(
             let symbols = links.q().map(|q| format!(", q = {q}")).unwrap_or_default();
             legend.line(Pen::solid(colour, 2), &format!("capacity{symbols}"))?;
         }
-        if matches!(widest, Links::Equal(_)) {
+        if widest.is_repeated {
             legend.line(Pen::dashed(GREY), "infinite cascade")?;
         }
         legend.line(Pen::dotted(GREY), "fixed schedule")?;

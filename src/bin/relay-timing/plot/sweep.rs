@@ -1,74 +1,24 @@
-//! Goodput against the flip rate, for each scheme and block length, under the limits.
+//! Goodput and block loss against the flip rate, or against the SNR and Eb/N0, under the limits.
 
 use anyhow::{Result, ensure};
-use itertools::Itertools;
+use itertools::{Itertools, iproduct};
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 use relay_timing::Scheme;
-use relay_timing::capacity::{Chain, Hop};
-use relay_timing::network::Point;
+use relay_timing::capacity::Chain;
+use relay_timing::limits::MAX_SNR;
+use relay_timing::network::{Estimate, Measurement, Point, Sweep};
 
-use super::canvas::{Canvas, FAINT, GREY, INK, Legend, PALETTE, Pen, font, hex, render};
+use super::axis::{Axis, Grid};
+use super::canvas::{Canvas, GREY, INK, Legend, PALETTE, Pen, font, hex, render};
 
-/// The steps of the axis in a power of ten.
-const DECADE: i32 = 1_000;
+/// The pixels of the title's row, and the least length of an interval that a marker does not hide.
+const TITLE: u32 = 40;
+const VISIBLE: i32 = 12;
 
-/// A logarithmic axis of flip rates. A rate of 0 stands apart, left of the others.
-struct Axis {
-    first: i32,
-    last: i32,
-    zero: Option<i32>,
-}
-
-impl Axis {
-    fn new(points: &[Point]) -> Self {
-        let rates = points
-            .iter()
-            .map(|point| point.flip)
-            .filter(|&flip| flip > 0.0);
-        let (low, high) = rates
-            .map(Self::log)
-            .minmax()
-            .into_option()
-            .unwrap_or((-3 * DECADE, -3 * DECADE));
-        let first = low.div_euclid(DECADE) * DECADE;
-        let has_zero = points.iter().any(|point| point.flip == 0.0);
-        Self {
-            first,
-            last: high.max(first + DECADE).min(0),
-            zero: has_zero.then_some(first - DECADE * 2 / 3),
-        }
-    }
-
-    fn log(flip: f64) -> i32 {
-        (flip.log10() * f64::from(DECADE)).round() as i32
-    }
-
-    fn place(&self, flip: f64) -> i32 {
-        self.zero
-            .filter(|_| flip == 0.0)
-            .unwrap_or_else(|| Self::log(flip))
-    }
-
-    fn ticks(&self) -> Vec<i32> {
-        let stride = DECADE * (1 + (self.last - self.first) / DECADE / 10);
-        let decades = (self.first..=self.last).step_by(stride as usize);
-        self.zero.into_iter().chain(decades).collect()
-    }
-
-    fn label(&self, at: i32) -> String {
-        const RAISED: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
-        let digits = (-at / DECADE).to_string();
-        let raised = digits
-            .bytes()
-            .map(|digit| RAISED[usize::from(digit - b'0')]);
-        match at {
-            _ if Some(at) == self.zero => "0".into(),
-            0 => "1".into(),
-            _ => format!("10⁻{}", raised.collect::<String>()),
-        }
-    }
-}
+/// The axes of the panels, each with what it shows of a point.
+type Column = (Axis, fn(&Point) -> Option<f64>);
+type Row = (Axis, fn(&Measurement) -> Option<Estimate>);
 
 /// Refuses more block lengths than there are colours.
 pub fn check_lengths(lengths: &[usize]) -> Result<()> {
@@ -80,121 +30,178 @@ pub fn check_lengths(lengths: &[usize]) -> Result<()> {
     Ok(())
 }
 
-/// Draws the points of a sweep over links with these numbers of symbols. A block length has a colour,
-/// and a scheme has a line and a marker that survive grey print.
-pub fn noise_curves(points: &[Point], links: &[u32], title: &str) -> Result<String> {
-    let axis = Axis::new(points);
-    let limits = |at: i32| {
-        let flip = 10f64.powf(f64::from(at) / f64::from(DECADE));
-        let hop = |&q: &u32| Hop::new(q, flip.min(f64::from(q) / f64::from(q + 1)));
-        Chain::new(&links.iter().map(hop).collect::<Result<Vec<_>, _>>()?)
+fn columns(points: &[Point]) -> Vec<Column> {
+    let linear = |name, value: fn(&Point) -> Option<f64>| {
+        (Axis::linear(name, points.iter().filter_map(value)), value)
     };
-    let steps = (0..=40).map(|step| axis.first + (axis.last - axis.first) * step / 40);
-    let limits: Vec<_> = steps
-        .map(|at| limits(at).map(|chain| (at, chain)))
-        .try_collect()?;
-    let top = points
-        .iter()
-        .map(|point| point.capacity)
-        .fold(limits[0].1.capacity(), f64::max);
-    let across = axis.zero.unwrap_or(axis.first) - DECADE / 8..axis.last + DECADE / 8;
+    if points.iter().any(|point| point.snr.is_some()) {
+        return vec![
+            linear("SNR (dB)", |point| point.snr),
+            linear("Eb/N0 of all nodes together (dB)", |point| {
+                point.outcome.as_ref().ok()?.eb_n0
+            }),
+        ];
+    }
+    let flips = points.iter().map(|point| point.flip);
+    let axis = Axis::probabilities("probability that a link changes a slot", flips);
+    vec![(axis, |point| Some(point.flip))]
+}
 
-    let curves = points.iter().filter(|point| point.outcome.is_ok());
-    let curves = curves
-        .map(|point| (point.scheme, point.block))
-        .unique()
-        .collect_vec();
-    let height = 500.max(190 + 24 * curves.len() as u32);
-    let ceiling = (1.06 * top).max(0.1);
-    // `plotters` rounds to whole pixels, which makes steps of the nearly flat limits.
-    let mut smooth = String::new();
-    let svg = render((900, height), |canvas| {
-        let mut chart = ChartBuilder::on(canvas)
-            .caption(title, font(20))
-            .margin(14)
-            .margin_right(Legend::WIDTH)
-            .x_label_area_size(48)
-            .y_label_area_size(58)
-            .build_cartesian_2d(across.with_key_points(axis.ticks()), 0.0..ceiling)?;
-        chart
-            .configure_mesh()
-            .max_light_lines(0)
-            .bold_line_style(FAINT)
-            .y_labels(8)
-            .label_style(font(17))
-            .x_label_formatter(&|&at| axis.label(at))
-            .x_desc("probability that a link changes a slot")
-            .y_desc("goodput (bits per slot)")
-            .draw()?;
-        let pixel = |at, rate| chart.backend_coord(&(at, rate));
+/// If nothing was lost, the interval says only how much was sent.
+fn goodput(measured: &Measurement) -> Option<Estimate> {
+    let mut goodput = measured.goodput;
+    if measured.blocks_lost == 0 {
+        (goodput.low, goodput.high) = (goodput.value, goodput.value);
+    }
+    Some(goodput)
+}
 
-        let mut legend = Legend::new(canvas);
-        let (_, down) = chart.plotting_area().get_pixel_range();
-        let (floor, span) = (
-            f64::from(down.end - 1),
-            f64::from(down.end - 1 - down.start),
-        );
-        let line = |rate: fn(&Chain) -> f64| {
-            let x = |at| pixel(at, 0.0).0;
-            let y = |chain| floor - span * rate(chain) / ceiling;
-            let points = limits
-                .iter()
-                .map(|(at, chain)| format!("{},{:.2}", x(*at), y(chain)));
-            points.format(" ").to_string()
-        };
-        smooth = format!(
-            "<polyline fill=\"none\" stroke=\"{}\" points=\"{}\"/>\n\
-             <polyline fill=\"none\" stroke=\"{}\" stroke-width=\"2\" stroke-dasharray=\"3 4\" points=\"{}\"/>\n",
-            hex(INK),
-            line(Chain::capacity),
-            hex(GREY),
-            line(Chain::fixed_schedule),
-        );
-        legend.line(Pen::solid(INK, 1), "capacity")?;
-        legend.line(Pen::dotted(GREY), "limit of a fixed schedule")?;
+fn block_loss(measured: &Measurement) -> Option<Estimate> {
+    Some(measured.link_loss).filter(|loss| loss.value > 0.0)
+}
 
-        let lengths = points
+/// There is a row for the loss only if something was lost.
+fn rows(points: &[Point], limits: &[(f64, Chain)]) -> Vec<Row> {
+    let measured = || {
+        points
             .iter()
-            .map(|point| point.block)
-            .unique()
-            .collect_vec();
-        for &(scheme, block) in &curves {
-            let place = lengths.iter().position(|&length| length == block);
-            let colour = PALETTE[place.unwrap_or(0) % PALETTE.len()];
-            let pen = match scheme {
-                Scheme::Timing => Pen::solid(colour, 2),
-                _ => Pen::dashed(colour),
-            };
+            .filter_map(|point| point.outcome.as_ref().ok())
+    };
+    let limits = limits.iter().map(|(_, chain)| chain.capacity());
+    let rates = measured().map(|it| it.rate).chain(limits).chain([0.0, 0.1]);
+    let mut rows: Vec<Row> = vec![(Axis::linear("goodput (bits per slot)", rates), goodput)];
+    let losses = measured()
+        .filter_map(block_loss)
+        .flat_map(|loss| [loss.low, loss.high]);
+    let losses = losses.collect_vec();
+    if !losses.is_empty() {
+        let axis = Axis::probabilities("block loss on a link", losses.into_iter());
+        rows.push((axis, block_loss));
+    }
+    rows
+}
+
+/// The points of one scheme and block length. The length has a colour, and the scheme has a line and a
+/// marker that survive grey print.
+struct Curve<'a> {
+    scheme: Scheme,
+    block: usize,
+    colour: RGBColor,
+    /// From the worst links to the best, or the other way.
+    points: Vec<(&'a Point, &'a Measurement)>,
+}
+
+impl<'a> Curve<'a> {
+    fn all(points: &'a [Point]) -> Vec<Self> {
+        let lengths = points.iter().map(|point| point.block).unique().zip(PALETTE);
+        let schemes = points.iter().map(|point| point.scheme).unique();
+        let curve = |(scheme, (block, colour))| {
             let own = points
                 .iter()
                 .filter(|point| (point.scheme, point.block) == (scheme, block));
-            let own = own.filter_map(|point| {
-                Some((axis.place(point.flip), point.outcome.as_ref().ok()?.goodput))
-            });
-            let own = own.sorted_by_key(|point| point.0).collect_vec();
-            let joined = own.iter().filter(|point| Some(point.0) != axis.zero);
-            pen.draw(
-                canvas,
-                joined.map(|(at, goodput)| pixel(*at, goodput.value)),
-            )?;
-            for (at, goodput) in own {
-                error_bar(
-                    canvas,
-                    pixel(at, goodput.low),
-                    pixel(at, goodput.high),
-                    colour,
-                )?;
-                marker(canvas, pixel(at, goodput.value), scheme, colour)?;
+            let value = |point: &Point| point.snr.unwrap_or(point.flip);
+            let own = own.sorted_by(|a, b| value(a).total_cmp(&value(b)));
+            let own = own.filter_map(|point| Some((point, point.outcome.as_ref().ok()?)));
+            Self {
+                scheme,
+                block,
+                colour,
+                points: own.collect(),
             }
-            let (x, y) = legend.entry(&format!("{scheme}, {block} slots"))?;
-            pen.draw(canvas, [(x - 15, y), (x + 15, y)])?;
-            marker(canvas, (x, y), scheme, colour)?;
+        };
+        let curves = iproduct!(schemes, lengths).map(curve);
+        curves.filter(|curve| !curve.points.is_empty()).collect()
+    }
+
+    fn pen(&self) -> Pen {
+        match self.scheme {
+            Scheme::Timing => Pen::solid(self.colour, 2),
+            _ => Pen::dashed(self.colour),
         }
-        let (x, y) = legend.entry("")?;
-        let style = font(15)
-            .color(&GREY)
-            .pos(Pos::new(HPos::Left, VPos::Center));
-        Ok(canvas.draw_text("bars: 95% confidence", &style, (x - 13, y + 6))?)
+    }
+
+    /// Draws it in one panel, and says whether it has shown an interval.
+    fn draw(&self, canvas: &Canvas, grid: &Grid<'_>, column: &Column, row: &Row) -> Result<bool> {
+        let places = self.points.iter();
+        let places = places.filter_map(|(point, measured)| column.1(point).zip(row.1(measured)));
+        let joined = places.clone().filter(|(x, _)| !grid.across.is_apart(*x));
+        self.pen()
+            .draw(canvas, joined.map(|(x, y)| grid.pixel(x, y.value)))?;
+        let mut has_interval = false;
+        for (x, y) in places {
+            let (low, high) = (grid.pixel(x, y.low), grid.pixel(x, y.high));
+            if low.1 - high.1 >= VISIBLE {
+                error_bar(canvas, low, high, self.colour)?;
+                has_interval = true;
+            }
+            marker(canvas, grid.pixel(x, y.value), self.scheme, self.colour)?;
+        }
+        Ok(has_interval)
+    }
+
+    fn key(&self, canvas: &Canvas, legend: &mut Legend<'_, '_>) -> Result<()> {
+        let (x, y) = legend.entry(&format!("{}, {} slots", self.scheme, self.block))?;
+        self.pen().draw(canvas, [(x - 15, y), (x + 15, y)])?;
+        marker(canvas, (x, y), self.scheme, self.colour)
+    }
+}
+
+/// The limits as SVG. `plotters` rounds to whole pixels, which makes steps of nearly flat curves.
+fn limit_lines(grid: &Grid<'_>, limits: &[(f64, Chain)]) -> String {
+    let line = |rate: fn(&Chain) -> f64| {
+        let places = limits
+            .iter()
+            .map(|(at, chain)| grid.exact(*at, rate(chain)));
+        places.map(|(x, y)| format!("{x:.2},{y:.2}")).join(" ")
+    };
+    format!(
+        "<polyline fill=\"none\" stroke=\"{}\" points=\"{}\"/>\n\
+         <polyline fill=\"none\" stroke=\"{}\" stroke-width=\"2\" stroke-dasharray=\"3 4\" points=\"{}\"/>\n",
+        hex(INK),
+        line(Chain::capacity),
+        hex(GREY),
+        line(Chain::fixed_schedule),
+    )
+}
+
+/// Draws the points of a sweep, in a panel for each pair of a column and a row. The first has the limits.
+pub fn noise_curves(sweep: &Sweep, points: &[Point], title: &str) -> Result<String> {
+    let (columns, curves) = (columns(points), Curve::all(points));
+    let mut limits = Vec::new();
+    for at in columns[0].0.samples(40).filter(|at| at.abs() <= MAX_SNR) {
+        limits.extend(sweep.limits_at(at)?.map(|chain| (at, chain)));
+    }
+    let rows = rows(points, &limits);
+    let width = if columns.len() == 1 { 680 } else { 940 };
+    let height = if rows.len() == 1 { 460 } else { 700 };
+    let height = TITLE + height.max(150 + 24 * curves.len() as u32);
+
+    let mut smooth = String::new();
+    let svg = render((width + Legend::WIDTH, height), |canvas| {
+        let style = font(20).pos(Pos::new(HPos::Center, VPos::Center));
+        canvas.draw_text(title, &style, ((width + Legend::WIDTH) as i32 / 2, 22))?;
+        let panels = canvas.margin(TITLE, 0, 0, Legend::WIDTH);
+        let panels = panels.split_evenly((rows.len(), columns.len()));
+        let (mut legend, mut has_interval) = (Legend::new(canvas), false);
+        for (panel, (row, column)) in panels.iter().zip(iproduct!(&rows, &columns)) {
+            let grid = Grid::draw(panel, &column.0, &row.0)?;
+            if smooth.is_empty() && !limits.is_empty() {
+                smooth = limit_lines(&grid, &limits);
+                legend.line(Pen::solid(INK, 1), "capacity")?;
+                legend.line(Pen::dotted(GREY), "limit of a fixed schedule")?;
+            }
+            for curve in &curves {
+                has_interval |= curve.draw(canvas, &grid, column, row)?;
+            }
+        }
+        curves
+            .iter()
+            .try_for_each(|curve| curve.key(canvas, &mut legend))?;
+        if has_interval {
+            let (x, y) = legend.entry("95% confidence")?;
+            error_bar(canvas, (x, y + 8), (x, y - 8), GREY)?;
+        }
+        Ok(())
     })?;
     Ok(svg.replace("</svg>", &(smooth + "</svg>")))
 }

@@ -2,7 +2,7 @@
 
 use std::num::NonZero;
 
-use relay_timing::network::{Network, Simulation};
+use relay_timing::network::{Impairment, Network, Simulation};
 
 use crate::lists::{self, PerLink};
 
@@ -25,9 +25,17 @@ pub struct Conditions {
     )]
     pub load: Option<f64>,
 
-    /// Each link changes each slot with probability P; or a P for each link [default: --noise]
+    /// Each link changes each slot with probability P; or a P for each link [default: --noise, or 0 with --snr or --channel]
     #[arg(long, value_name = "P[,P...]", value_parser = flips, allow_negative_numbers = true)]
     flip: Option<PerLink<f64>>,
+
+    /// On-off keying in Gaussian noise at this SNR, or one for each link; needs q = 1, which is then the default
+    #[arg(long, value_name = "DB[,DB...]", value_parser = lists::snrs, allow_hyphen_values = true)]
+    pub snr: Option<PerLink<f64>>,
+
+    /// erase:P, z:P or burst:P,SLOTS, and with --snr fade:SLOTS or leak:A, on each link; may repeat
+    #[arg(long, value_name = "KIND:VALUES")]
+    channel: Vec<Impairment>,
 
     /// Each node starts at a random slot; needs --noise, which may be 0
     #[arg(long)]
@@ -79,6 +87,9 @@ impl Conditions {
         run = self.slip.into_iter().fold(run, Simulation::slip);
         let threads = self.threads.map(NonZero::get);
         run = threads.into_iter().fold(run, Simulation::threads);
+        run = self.channel.iter().copied().fold(run, Simulation::channel);
+        let snrs = self.snr.iter().map(PerLink::values);
+        run = snrs.fold(run, Simulation::link_snrs);
         let flips = self.flip.iter().map(PerLink::values);
         flips.fold(run, Simulation::link_flips)
     }

@@ -14,7 +14,7 @@ use itertools::Itertools;
 use relay_timing::network::{Event, Network, RandomBytes, Report, Tree};
 use relay_timing::{Alphabet, Code, Gap, Medium, NodeId, Scheme};
 
-use crate::code::CodeArgs;
+use crate::code::{CodeArgs, default_q};
 use crate::files::{self, ForRelay, Input, Replayable};
 use crate::trace::Recording;
 use crate::{Outcome, output};
@@ -27,6 +27,7 @@ use summary::{Baseline, Summary};
 Examples:
   relay-timing simulate --random 1000000
   relay-timing simulate --noise 1e-3 --unaligned --packets --load 0.5 README.md
+  relay-timing simulate --noise 1e-2 --snr 16 --channel z:1e-3 --random 100000
   relay-timing simulate --q 1 --tree 1-2,1-3,2-4 --flip 1e-5 --seed 7 --frame 256 README.md
   relay-timing simulate --q 1 --butterfly README.md CHANGELOG.md")]
 pub struct Args {
@@ -89,6 +90,8 @@ pub fn run(mut args: Args) -> Result<Outcome> {
     if let Some(tree) = &args.tree {
         args.code.relays = tree.relays();
     }
+    let has_snr = args.conditions.snr.is_some();
+    args.code.q.get_or_insert(default_q(has_snr));
     let has_report = output::has_report("--svg", args.svg.as_deref(), args.json)?;
     let summary = match args.butterfly.is_empty() {
         true => args.run_code(has_report && !args.json)?,
@@ -163,9 +166,7 @@ impl Args {
     }
 
     fn run_butterfly(&self) -> Result<Summary> {
-        let CodeArgs {
-            q, block, scheme, ..
-        } = self.code;
+        let (q, block, scheme) = (self.code.q(), self.code.block, self.code.scheme);
         ensure!(
             scheme == Scheme::Timing,
             "the butterfly runs the timing scheme, not {scheme}"

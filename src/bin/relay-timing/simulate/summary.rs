@@ -113,13 +113,14 @@ impl Summary {
                 .then(|| format!(" ({share:.1}% of {limit})"));
             ("goodput", Some(rate + &share.unwrap_or_default()))
         };
+        let limit = |rate: f64| rate.is_finite().then(|| output::rate(rate));
         match &self.baseline {
             // The butterfly's capacity is not known, and its best fixed schedule uses XOR.
             Some(Baseline::Xor(xor)) => rows.extend([
                 goodput("the achievable rate"),
                 ("XOR goodput", Some(output::rate(xor.goodput()))),
-                ("achievable", Some(output::rate(report.capacity()))),
-                ("XOR limit", Some(output::rate(self.xor_limit()))),
+                ("achievable", limit(report.capacity())),
+                ("XOR limit", limit(self.xor_limit())),
             ]),
             baseline => {
                 rows.push(goodput("capacity"));
@@ -127,9 +128,10 @@ impl Summary {
                     rows.push(("--scheme fixed", Some(self.of_fixed(fixed))));
                     rows.push(("gain", self.gain(fixed)));
                 }
-                let limit = output::rate(report.fixed_schedule());
-                rows.push(("capacity", Some(output::rate(report.capacity()))));
-                rows.push(("fixed schedule", Some(format!("{limit} at most"))));
+                let unknown = || Some("not known for this channel".into());
+                rows.push(("capacity", limit(report.capacity()).or_else(unknown)));
+                let fixed = limit(report.fixed_schedule());
+                rows.push(("fixed schedule", fixed.map(|rate| rate + " at most")));
             }
         }
         rows.push(("note", self.wrong_medium().or_else(|| self.start_up())));

@@ -1,16 +1,18 @@
-//! The `sweep` command: goodput and loss against the flip rate.
+//! The `sweep` command: goodput and loss against the flip rate or the SNR.
 
-use std::fmt::Write;
+mod report;
+
 use std::num::NonZero;
 use std::path::PathBuf;
 
-use anyhow::{Result, bail};
+use anyhow::{Result, bail, ensure};
 use indicatif::{ProgressBar, ProgressStyle};
 use itertools::Itertools;
-use relay_timing::network::{Estimate, Point, Sweep};
+use relay_timing::capacity::Decisions;
+use relay_timing::network::{Impairment, Point, Sweep};
 use relay_timing::{Code, CodeBuilder, Medium, Scheme};
-use serde_json::{Value, json};
 
+use crate::code::default_q;
 use crate::files::{Reserved, Usage};
 use crate::lists::{self, PerLink};
 use crate::{output, plot};
@@ -19,7 +21,8 @@ use crate::{output, plot};
 #[command(after_help = "\
 Examples:
   relay-timing sweep --flip 1e-5,1e-4,1e-3 --block 256,1024 --scheme timing,fixed --svg noise.svg
-  relay-timing sweep --noise 1e-3 --flip 1e-3,3e-3,1e-2 --frame 1000 --json")]
+  relay-timing sweep --noise 1e-3 --flip 1e-3,3e-3,1e-2 --frame 1000 --json
+  relay-timing sweep --snr 11,12,13,14 --hard --loss 1e-3 --errors 100 --svg snr.svg")]
 pub struct Args {
     /// Probabilities with which each link changes each slot
     #[arg(
@@ -30,6 +33,19 @@ pub struct Args {
     )]
     #[arg(value_parser = |text: &str| lists::probability(text.trim(), 1.0), default_value = "1e-5,1e-4,1e-3,1e-2")]
     flip: Vec<f64>,
+
+    /// SNRs of on-off keying in Gaussian noise, in place of --flip
+    #[arg(long, value_name = "DB,...", value_delimiter = ',', value_parser = lists::snr)]
+    #[arg(allow_hyphen_values = true, conflicts_with = "flip")]
+    snr: Vec<f64>,
+
+    /// Hard decisions and BCH codes at each SNR
+    #[arg(long, requires = "snr")]
+    hard: bool,
+
+    /// erase:P, z:P or burst:P,SLOTS, and with --snr fade:SLOTS or leak:A, on top; may repeat
+    #[arg(long, value_name = "KIND:VALUES")]
+    channel: Vec<Impairment>,
 
     /// Slots per block, parity included, each up to 16384
     #[arg(
@@ -53,11 +69,15 @@ pub struct Args {
     #[arg(long, value_name = "N", default_value_t = 20_000)]
     blocks: usize,
 
+    /// End a combination early, once its links have lost N blocks
+    #[arg(long, value_name = "N")]
+    errors: Option<NonZero<u64>>,
+
     /// Most payload in a frame [default: 0.4% overhead]
     #[arg(long, value_name = "BYTES")]
     frame: Option<usize>,
 
-    /// Seed of the data and the flips
+    /// Seed of the data and the channels
     #[arg(long, value_name = "S", default_value_t = 0)]
     seed: u64,
 
@@ -65,7 +85,7 @@ pub struct Args {
     #[arg(long, value_name = "N")]
     threads: Option<NonZero<usize>>,
 
-    /// Draw the goodput against the flip rate; - prints the picture in place of the report
+    /// Draw the goodput and the block loss; - prints the picture in place of the report
     #[arg(long, value_name = "FILE")]
     svg: Option<PathBuf>,
 
@@ -77,16 +97,16 @@ pub struct Args {
     #[arg(long, value_name = "R", default_value_t = 3, help_heading = "Code")]
     relays: usize,
 
-    /// Number of symbols; q + 1 must be a prime power
-    #[arg(long, default_value_t = 2, help_heading = "Code")]
-    q: u32,
+    /// Number of symbols; q + 1 must be a prime power [default: 2, or 1 with --snr]
+    #[arg(long, help_heading = "Code")]
+    q: Option<u32>,
 
     /// Symbols of each link, the source's first, in place of --q and --relays
     #[arg(long, value_name = "Q,Q,...", value_parser = lists::links, help_heading = "Code")]
     #[arg(conflicts_with_all = ["relays", "q"])]
     links: Option<PerLink<u32>>,
 
-    /// Plan every code for this noise, or a P for each link [default: its flip rate]
+    /// Plan every code for this noise, or a P for each link [default: its flip rate or SNR]
     #[arg(long, value_name = "P[,P...]", value_parser = lists::noise, help_heading = "Code")]
     #[arg(allow_negative_numbers = true)]
     noise: Option<PerLink<f64>>,
@@ -113,6 +133,10 @@ pub fn run(args: Args) -> Result<()> {
     /// The steps of the progress bar.
     const STEPS: u64 = 10_000;
     let has_report = output::has_report("--svg", args.svg.as_deref(), args.json)?;
+    ensure!(
+        args.snr.is_empty() || args.hard || args.noise.is_some(),
+        "no code takes soft decisions, so --snr needs --hard"
+    );
     // A long sweep must not end in a picture that cannot be drawn or saved.
     let reserve = |path| {
         plot::check_lengths(&args.block)?;
@@ -124,58 +148,64 @@ pub fn run(args: Args) -> Result<()> {
     progress.set_style(ProgressStyle::with_template(
         "{wide_bar} {percent}%, {eta} left",
     )?);
-    let points = args.sweep().run_with(|share| {
+    let sweep = args.sweep();
+    let points = sweep.run_with(|share| {
         progress.set_position((share * STEPS as f64) as u64);
         Ok(())
     });
     progress.finish_and_clear();
     let points = points?;
 
-    let refusals = points.iter().filter_map(|point| {
-        let (
-            Point {
-                scheme,
-                block,
-                flip,
-                ..
-            },
-            error,
-        ) = (point, point.outcome.as_ref().err()?);
-        Some(format!(
-            "no code for {scheme}, {block} slots, flip {flip:e}: {error}"
-        ))
-    });
-    let refusals = refusals.collect_vec();
+    let refusals = points.iter().filter_map(refusal).collect_vec();
     if refusals.len() == points.len() {
         bail!("{}", refusals[0]);
     }
     refusals.iter().for_each(output::warn);
     if let Some(file) = picture {
-        file.save(&plot::noise_curves(
-            &points,
-            &args.symbols(),
-            &args.title(),
-        )?)?;
+        file.save(&plot::noise_curves(&sweep, &points, &args.title())?)?;
     }
     match args.json {
         _ if !has_report => Ok(()),
-        true => output::print_json(&points.iter().map(entry).collect_vec()),
-        false => output::print(table(&points)?),
+        true => output::print_json(&points.iter().map(report::entry).collect_vec()),
+        false => output::print(report::table(&points)?),
     }
 }
 
+/// Why a point has no code, if it has none.
+fn refusal(point: &Point) -> Option<String> {
+    let (scheme, block, error) = (point.scheme, point.block, point.outcome.as_ref().err()?);
+    let value = match point.snr {
+        Some(snr) => format!("SNR {snr} dB"),
+        None => format!("flip {:e}", point.flip),
+    };
+    Some(format!(
+        "no code for {scheme}, {block} slots, {value}: {error}"
+    ))
+}
+
 impl Args {
+    fn q(&self) -> u32 {
+        self.q.unwrap_or(default_q(!self.snr.is_empty()))
+    }
+
     fn sweep(&self) -> Sweep {
         let mut code = match &self.links {
             Some(links) => Code::builder().links(links.values()),
-            None => Code::builder().relays(self.relays).q(self.q),
+            None => Code::builder().relays(self.relays).q(self.q()),
         };
         code = self
             .loss
             .into_iter()
             .fold(code.medium(self.medium).lag(self.lag), CodeBuilder::loss);
         let noise = self.noise.iter().map(PerLink::values);
-        let mut sweep = Sweep::new(noise.fold(code, CodeBuilder::link_noise), &self.flip[..]);
+        code = noise.fold(code, CodeBuilder::link_noise);
+        let mut sweep = match self.snr.is_empty() {
+            true => Sweep::new(code, &self.flip[..]),
+            false => Sweep::over_snr(code, &self.snr[..], Decisions::Hard),
+        };
+        sweep = self.channel.iter().copied().fold(sweep, Sweep::channel);
+        let errors = self.errors.map(NonZero::get);
+        sweep = errors.into_iter().fold(sweep, Sweep::errors);
         sweep = sweep
             .schemes(&self.scheme[..])
             .block_lengths(&self.block[..]);
@@ -189,7 +219,7 @@ impl Args {
     fn symbols(&self) -> Vec<u32> {
         let links = self.links.as_ref();
         links.map_or_else(
-            || vec![self.q; self.relays + 1],
+            || vec![self.q(); self.relays + 1],
             |links| links.values().into(),
         )
     }
@@ -205,71 +235,20 @@ impl Args {
                 .iter()
                 .map(|noise| format!("{noise:e}"))
                 .join(","),
-            None => "each flip rate".into(),
+            None if self.snr.is_empty() => "each flip rate".into(),
+            None => "each SNR".into(),
         };
         let plural = if relays == 1 { "" } else { "s" };
         let lag = if self.lag == 2 { ", lag 2" } else { "" };
         let medium = output::medium(self.medium);
-        format!("{relays} relay{plural}, q = {q}{lag}{medium}, parity planned for {noise}")
-    }
-}
-
-fn entry(point: &Point) -> Value {
-    let measured = point.outcome.as_ref().ok();
-    let interval = |estimate: Estimate| [estimate.low, estimate.high];
-    json!({
-        "scheme": point.scheme.to_string(),
-        "block": point.block,
-        "flip": point.flip,
-        "rate": measured.map(|it| it.rate),
-        "goodput": measured.map(|it| it.goodput.value),
-        "goodput_interval": measured.map(|it| interval(it.goodput)),
-        "capacity": point.capacity,
-        "fixed_schedule": point.fixed_schedule,
-        "blocks": measured.map(|it| it.blocks),
-        "blocks_lost": measured.map(|it| it.blocks_lost),
-        "link_loss": measured.map(|it| it.link_loss.value),
-        "link_loss_interval": measured.map(|it| interval(it.link_loss)),
-        "corrected": measured.map(|it| it.corrected),
-        "error": point.outcome.as_ref().err().map(ToString::to_string),
-    })
-}
-
-fn table(points: &[Point]) -> Result<String> {
-    let mut text = "scheme   block     flip  capacity    rate  goodput                    \
-                    blocks lost  link loss\n"
-        .to_owned();
-    for point in points {
-        let (scheme, flip) = (point.scheme.to_string(), format!("{:e}", point.flip));
-        write!(
-            text,
-            "{scheme:7}  {:5}  {flip:>7}  {:8.4}  ",
-            point.block, point.capacity
-        )?;
-        let Ok(measured) = &point.outcome else {
-            text += "no code\n";
-            continue;
+        let channels = output::channels(&self.channel);
+        let hard = if self.snr.is_empty() {
+            ""
+        } else {
+            ", hard decisions"
         };
-        let (goodput, loss) = (measured.goodput, measured.link_loss);
-        let short = |value: f64| {
-            if value == 0.0 {
-                "0".into()
-            } else {
-                format!("{value:.1e}")
-            }
-        };
-        writeln!(
-            text,
-            "{:6.4}  {:.4} ({:.4} to {:.4})  {:11}  {} ({} to {})",
-            measured.rate,
-            goodput.value,
-            goodput.low,
-            goodput.high,
-            measured.blocks_lost,
-            short(loss.value),
-            short(loss.low),
-            short(loss.high),
-        )?;
+        format!(
+            "{relays} relay{plural}, q = {q}{lag}{medium}{channels}{hard}, parity planned for {noise}"
+        )
     }
-    Ok(text + "Rates are in bits per slot, and brackets hold 95% confidence intervals.")
 }

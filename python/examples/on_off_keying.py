@@ -1,35 +1,30 @@
-"""Plots goodput against the signal-to-noise ratio, for on-off keying in Gaussian noise."""
+"""Plots goodput against the SNR under its limits, for on-off keying in Gaussian noise."""
 
 import matplotlib.pyplot as plt
 import numpy as np
-from numpy.typing import NDArray
 
 import relay_timing as rt
 
-rng = np.random.default_rng(1)
-data = rng.bytes(60_000)
+snrs = np.arange(11, 19)
+soft = rt.capacity_curve(snr=snrs, relays=2, medium="shared")
+hard = rt.capacity_curve(snr=snrs, relays=2, medium="shared", hard=True)
+plt.plot(snrs, soft["capacity"], "k-", label="limit, soft decisions")
+plt.plot(snrs, hard["capacity"], "k--", label="limit, hard decisions")
+plt.plot(snrs, hard["fixed_schedule"], "k:", label="limit of a fixed schedule, hard decisions")
 
-
-def channel(sent: NDArray[np.uint8], snr_db: float) -> NDArray[np.uint8]:
-    """A carrier of amplitude 1 in noise. The receiver decides at half of that."""
-    level = sent + rng.normal(scale=10 ** (-snr_db / 20), size=sent.shape)
-    return (level > 0.5).astype(np.uint8)
-
-
-def goodput(code: rt.Code, snr_db: float) -> float:
-    slots = channel(rt.encode(code, data, frame=1500), snr_db)
-    for node in range(1, code.relays + 1):
-        slots = channel(rt.relay(code, node, slots), snr_db)
-    return 8 * len(rt.decode(code, slots).data) / slots.size
-
-
-snrs = np.linspace(14, 17, 16)
+# Each point gets a code that is planned for its SNR. Add channel="z:1e-3" to miss some pulses.
 for scheme in ("timing", "fixed"):
-    code = rt.Code(relays=2, q=1, block=2048, noise=1e-3, loss=1e-4, scheme=scheme)
-    plt.plot(snrs, [goodput(code, snr) for snr in snrs], marker=".", label=scheme)
+    points = rt.sweep(
+        snr=snrs, hard=True, scheme=scheme, relays=2, medium="shared", block=2048, loss=1e-6,
+        blocks=2000, errors=100,
+    )  # fmt: skip
+    goodputs = np.array([point["goodput"] for point in points], float)
+    plt.plot(snrs, goodputs, marker="o", label=f"{scheme}, with BCH parity")
+
 plt.xlabel("peak signal-to-noise ratio (dB)")
 plt.ylabel("goodput (bits per slot)")
-plt.title("On-off keying through two half-duplex relays")
-plt.legend()
+plt.title("On-off keying through two relays on a shared medium")
+plt.legend(loc="lower right")
 plt.grid(alpha=0.3)
+plt.ylim(bottom=0)
 plt.savefig("on_off_keying.png")

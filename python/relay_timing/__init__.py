@@ -12,15 +12,17 @@ is the source, nodes 1 to R are the relays, and node R + 1 is the sink. Rates ar
 from types import FunctionType as _FunctionType
 
 from ._arguments import ERASED, SILENT, Slots
-from ._capacity import Boundary, Kind, Limits, capacity, largest_rate, limits, reaches, region
+from ._capacity import Limits, capacity, capacity_curve, joint_distributions, limits
 from ._code import Code, Medium, Order, Scheme
 from ._codebook import Codebook, NodeCodebook, check_codebook
 from ._native import VERSION as _VERSION
-from ._network import Point, Report, simulate, simulate_butterfly, sweep
+from ._network import Report, simulate, simulate_butterfly
 from ._nodes import Health, OnFault, Relay, Sink, Source
 from ._numbering import Numbering
 from ._pickling import _blank as _blank
+from ._regions import Boundary, Kind, largest_rate, meets_cut_set_from, reaches, region
 from ._stream import Received, Stream, decode, encode, encode_packets, relay
+from ._sweep import Point, sweep
 
 __version__: str = _VERSION
 
@@ -50,12 +52,15 @@ __all__ = [
     "Source",
     "Stream",
     "capacity",
+    "capacity_curve",
     "check_codebook",
     "decode",
     "encode",
     "encode_packets",
+    "joint_distributions",
     "largest_rate",
     "limits",
+    "meets_cut_set_from",
     "reaches",
     "region",
     "relay",

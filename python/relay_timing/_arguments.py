@@ -103,6 +103,19 @@ def one_or_each(check: Callable[[str, Any], T], name: str, values: object) -> li
     return each(check, name, values) if is_many(values) else [check(name, values)]
 
 
+def reals(name: str, values: object) -> list[float]:
+    return one_or_each(real, name, values)
+
+
+def channels(descriptions: object) -> list[str]:
+    return [] if descriptions is None else one_or_each(text, "channel", descriptions)
+
+
+def default_q(snr: object) -> int:
+    """The number of symbols unless a keyword gives it. An SNR is that of on-off keying."""
+    return 2 if snr is None else 1
+
+
 def by_node(check: Callable[[str, Any], T], name: str, values: object) -> dict[int, T]:
     if values is None:
         return {}

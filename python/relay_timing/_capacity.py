@@ -4,23 +4,16 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from typing import Any, Literal, SupportsFloat, SupportsIndex, TypeAlias, TypedDict
+from typing import Any, SupportsFloat, SupportsIndex, TypeAlias, TypedDict
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from . import _arguments as check
 from . import _native
-from ._arguments import ByNode
 from ._code import Medium
 
-Kind: TypeAlias = (
-    Literal["timing"]
-    | Literal["cut_set"]
-    | Literal["theorem"]
-    | Literal["fixed_schedule"]
-    | Literal["fixed"]
-    | Literal["blind"]
-)
+Reals: TypeAlias = np.ndarray[Any, np.dtype[np.float64]]
 
 
 class Limits(TypedDict):
@@ -31,11 +24,29 @@ class Limits(TypedDict):
     listen: list[float]
 
 
-class Boundary(TypedDict):
-    """Rising rates of the source, and the most that the relay can add at each."""
+def _length(relays: Any) -> int | None:
+    """The number of relays, or None for an infinite cascade."""
+    if isinstance(relays, float) and relays == math.inf:
+        return None
+    return check.natural("relays", relays, _native.MAX_CASCADE + 1)
 
-    source: np.ndarray[Any, np.dtype[np.float64]]
-    relay: np.ndarray[Any, np.dtype[np.float64]]
+
+def _row(name: str, row: object) -> list[float]:
+    return check.each(check.real, name, row)
+
+
+def _matrix(name: str, rows: object) -> list[list[float]]:
+    return check.each(_row, name, rows)
+
+
+def _channel(channel: object) -> tuple[list[str], list[list[list[float]]]]:
+    """The descriptions of channels, or else one transition matrix or several."""
+    items = [] if channel is None else check.one_or_each(lambda _, it: it, "channel", channel)
+    if not any(map(check.is_many, items)):
+        return check.channels(items), []
+    if any(check.is_many(row) for item in items if check.is_many(item) for row in item):
+        return [], check.each(_matrix, "channel", items)
+    return [], [_matrix("channel", items)]
 
 
 def limits(
@@ -44,52 +55,71 @@ def limits(
     q: SupportsIndex | None = None,
     links: Iterable[SupportsIndex] | None = None,
     noise: SupportsFloat | Iterable[SupportsFloat] | None = None,
+    snr: SupportsFloat | Iterable[SupportsFloat] | None = None,
+    hard: bool = False,
+    channel: ArrayLike | Iterable[str] | None = None,
     medium: Medium = "directed",
     silence_detection: bool = True,
 ) -> Limits:
-    """The limits of a cascade, for long blocks.
+    """The limits of one cascade, for long blocks. `capacity_curve` gives those of many.
 
     Args:
         relays: The number of relays, or ``math.inf``; 3 by default.
-        q: The number of symbols; 2 by default.
+        q: The number of symbols; 2 by default, and 1 with ``snr``.
         links: The symbols of each link, the source's first, in place of ``relays`` and ``q``.
         noise: The probability that a link changes a slot; or one for each link.
+        snr: On-off keying in Gaussian noise at this SNR in dB; or one for each link.
+        hard: With ``snr``, hard decisions in place of soft ones.
+        channel: "erase:P" or "z:P", or a list of them. Or, in place of ``noise`` and ``snr``, a
+            transition matrix with a row for each letter, silence first; or one for each link.
         medium: "directed" if a node hears only its predecessor, or "shared" if it hears its
             successor too.
         silence_detection: False for one relay that cannot tell a silent source from a sending one.
     """
     if links is not None and (relays, q) != (None, None):
         raise ValueError("links takes the place of relays and q; give only one")
-    q = 2 if q is None else check.natural("q", q)
-    noises = check.one_or_each(check.real, "noise", 0 if noise is None else noise)
-    name = check.text("medium", medium)
+    if check.flag("hard", hard) and snr is None:
+        raise ValueError("hard=True needs snr")
+    name, (texts, matrices) = check.text("medium", medium), _channel(channel)
+    if matrices:
+        fits = q is None or all(len(rows) == check.natural("q", q) + 1 for rows in matrices)
+        if not fits or any(it is not None for it in (links, noise, snr)):
+            raise ValueError("a matrix has q + 1 rows, and takes the place of links, noise and snr")
+        relays = len(matrices) - 1 if relays is None and len(matrices) > 1 else relays
+    q = check.default_q(snr) if q is None else check.natural("q", q)
     if not check.flag("silence_detection", silence_detection):
-        if relays not in (None, 1) or links is not None or noise is not None:
-            raise ValueError("silence_detection=False is for 1 relay, without links or noise")
-        found = _native.without_silence_detection(name, q)
-    elif isinstance(relays, float) and relays == math.inf:
-        if len(noises) != 1:
-            raise ValueError("an infinite cascade needs one noise for all links")
-        found = _native.unbounded(name, q, noises[0])
-    else:
-        given: Any = 3 if relays is None else relays
-        count = 1 + check.natural("relays", given, _native.MAX_CASCADE + 1)
-        symbols = [q] * count if links is None else check.each(check.natural, "links", links)
-        found = _finite(name, symbols, noises)
-    return {"capacity": found[0], "fixed_schedule": found[2], "listen": found[1]}
+        if relays not in (None, 1) or any(it is not None for it in (links, noise, snr, channel)):
+            raise ValueError(
+                "silence_detection=False is for 1 relay, without links or noise, snr or channel"
+            )
+        return _limits(_native.without_silence_detection(name, q))
 
-
-def _finite(
-    medium: str, symbols: list[int], noises: list[float]
-) -> tuple[float, list[float], float]:
-    if len(noises) == 1:
-        noises = noises * len(symbols)
-    if len(noises) != len(symbols):
-        raise ValueError(f"noise has {len(noises)} entries, but there are {len(symbols)} links")
-    if medium == "directed" and len(set(symbols)) == 1 and not any(noises):
+    length = _length(3 if relays is None else relays)
+    symbols = [q] * (1 + (length or 0))
+    symbols = symbols if links is None else check.each(check.natural, "links", links)
+    noises = check.reals("noise", 0 if noise is None else noise)
+    snrs = check.optional(check.reals, "snr", snr)
+    for key, given in [("noise", noises), ("snr", snrs), ("channel", matrices or None)]:
+        if given is not None and len(given) not in (1, len(symbols)):
+            if length is None:
+                raise ValueError(f"an infinite cascade needs one {key} for all links")
+            raise ValueError(
+                f"{key} has {len(given)} entries, but there are {len(symbols)} links; "
+                "capacity_curve takes one for each cascade"
+            )
+    hops = list(zip(symbols, noises * len(symbols) if len(noises) == 1 else noises, strict=True))
+    described = dict(hops=hops, snr=snrs, hard=bool(hard), channels=texts, matrices=matrices)
+    if length is None:
+        return _limits(_native.unbounded(name, described))
+    is_clean = not (any(noises) or snrs or texts or matrices)
+    if name == "directed" and len(set(symbols)) == 1 and is_clean:
         # On such links a cascade has the more exact shares.
-        return _native.Cascade(symbols[0], len(symbols) - 1).limits()
-    return _native.chain(medium, list(zip(symbols, noises, strict=True)))
+        return _limits(_native.Cascade(symbols[0], len(symbols) - 1).limits())
+    return _limits(_native.chain(name, described))
+
+
+def _limits(found: tuple[float, list[float], float]) -> Limits:
+    return {"capacity": found[0], "fixed_schedule": found[2], "listen": found[1]}
 
 
 def capacity(
@@ -98,6 +128,9 @@ def capacity(
     q: SupportsIndex | None = None,
     links: Iterable[SupportsIndex] | None = None,
     noise: SupportsFloat | Iterable[SupportsFloat] | None = None,
+    snr: SupportsFloat | Iterable[SupportsFloat] | None = None,
+    hard: bool = False,
+    channel: ArrayLike | Iterable[str] | None = None,
     medium: Medium = "directed",
     silence_detection: bool = True,
 ) -> float:
@@ -106,89 +139,34 @@ def capacity(
     On clean links no code carries more. On noisy links it is what relays that decode can reach,
     which is not proved to be the most.
     """
-    found = limits(
-        relays=relays,
-        q=q,
-        links=links,
-        noise=noise,
-        medium=medium,
-        silence_detection=silence_detection,
-    )
-    return found["capacity"]
+    return limits(**locals())["capacity"]
 
 
-def _question(
-    relays: SupportsIndex, q: SupportsIndex, name: str, rates: object
-) -> tuple[_native.Cascade, list[float]]:
-    """The cascade, and a rate for each node that sends."""
-    relays = check.natural("relays", relays)
-    cascade = _native.Cascade(check.natural("q", q), relays)
-    given = check.by_node(check.real, name, rates)
-    if given and max(given) > relays:
-        raise ValueError(f"{name} names node {max(given)}, but the last relay is {relays}")
-    return cascade, [given.get(node, 0.0) for node in range(relays + 1)]
+def capacity_curve(**keywords: Any) -> dict[str, Reals]:
+    """The limits at each value of ``snr``, ``noise`` or ``relays``, whichever is a sequence.
 
-
-def reaches(
-    rates: ByNode[SupportsFloat],
-    *,
-    relays: SupportsIndex = 3,
-    q: SupportsIndex = 2,
-    kind: Kind = "timing",
-) -> bool:
-    """Whether the nodes can send their own data at these rates. For ``kind`` see `region`."""
-    cascade, checked = _question(relays, q, "rates", rates)
-    return cascade.reaches(check.text("kind", kind), checked)
-
-
-def largest_rate(
-    node: SupportsIndex,
-    rates: ByNode[SupportsFloat],
-    *,
-    relays: SupportsIndex = 3,
-    q: SupportsIndex = 2,
-    kind: Kind = "timing",
-) -> float | None:
-    """The most that ``node`` can send beside the others' ``rates``; None if those do not fit."""
-    cascade, checked = _question(relays, q, "rates", rates)
-    return cascade.largest_rate(check.text("kind", kind), check.natural("node", node), checked)
-
-
-def region(
-    *,
-    relays: SupportsIndex = 3,
-    q: SupportsIndex = 2,
-    node: SupportsIndex = 1,
-    own: ByNode[SupportsFloat] | None = None,
-    kind: Kind = "timing",
-    points: SupportsIndex = 201,
-) -> Boundary:
-    """The boundary of the rates at which the source and relay ``node`` can send together.
-
-    Args:
-        relays: The number of relays.
-        q: The number of symbols.
-        node: The relay with data of its own.
-        own: The rates of other relays. The boundary is empty if they alone do not fit.
-        kind: "timing" for this library's codes, "cut_set" for the bound on all codes, "theorem"
-            for the paper's Theorem 3, "fixed_schedule" (or "fixed") or "blind".
-        points: The number of evenly spaced rates of the source.
+    The keywords are those of `limits`, and each value holds for all links. The result has an array
+    under that keyword, and arrays under "capacity" and "fixed_schedule".
     """
-    cascade, rates = _question(relays, q, "own", own)
-    node, name = check.natural("node", node), check.text("kind", kind)
-    if not 1 <= node < len(rates):
-        raise ValueError(f"node is {node}, but must be a relay, from 1 to {relays}")
-    if {0, node} & check.by_node(check.real, "own", own).keys():
-        raise ValueError(f"own must not name the source or relay {node}, whose rates are shown")
-    points = check.natural("points", points, _native.MAX_POINTS + 1)
-    if points < 2:
-        raise ValueError(f"points is {points}, but must be at least 2")
-    shares = [index / (points - 1) for index in range(points)]
-    pairs: list[tuple[float, float]] = []
-    if not any(rates):
-        pairs = cascade.boundary(name, node, shares)
-    elif (end := cascade.largest_rate(name, 0, rates)) is not None:
-        for source in (share * end for share in shares):
-            pairs.append((source, cascade.largest_rate(name, node, [source, *rates[1:]]) or 0.0))
-    columns = np.array(pairs, np.float64).reshape(-1, 2).T.copy()
-    return {"source": columns[0], "relay": columns[1]}
+    axes = [key for key in ("snr", "noise", "relays") if check.is_many(keywords.get(key))]
+    if len(axes) != 1:
+        raise ValueError(f"one of snr, noise and relays must be a sequence, but {len(axes)} are")
+    axis, values = axes[0], list(keywords[axes[0]])
+    curve = {axis: np.array(check.each(check.real, axis, values))}
+    found = [limits(**keywords | {axis: value}) for value in values]
+    curve["capacity"] = np.array([it["capacity"] for it in found])
+    curve["fixed_schedule"] = np.array([it["fixed_schedule"] for it in found])
+    return curve
+
+
+def joint_distributions(*, relays: SupportsFloat = 3, q: SupportsIndex = 2) -> Reals:
+    """How often neighbours send each pair of letters, at capacity on clean directed links.
+
+    Entry ``[i, a, b]`` is the share of slots in which node i sends letter a while node i + 1 sends
+    letter b. Letter 0 is silence. With ``relays=math.inf`` one link stands for all.
+    """
+    q = check.natural("q", q, below=256)
+    shares = np.array(_native.joint_shares(q, _length(relays)))
+    joint = np.zeros((len(shares), q + 1, q + 1))
+    joint[:, 0, 0], joint[:, 1:, 0], joint[:, 0, 1:] = shares[:, 0], shares[:, 1:2], shares[:, 2:]
+    return joint

@@ -56,8 +56,11 @@ def _segment(name: str, segment: Any) -> tuple[int, list[int]]:
     return check.natural(name, segment[0]), _naturals(name, segment[1])
 
 
-def _table(name: str, words: object) -> list[bytes]:
-    return [word.tobytes() for word in check.each(check.row, name, words)]
+def _table(name: str, words: object) -> list[str] | list[bytes]:
+    given = check.each(lambda _, word: word, name, words)
+    if any(isinstance(word, str) for word in given):
+        return check.each(check.text, name, given)
+    return [word.tobytes() for word in check.each(check.row, name, given)]
 
 
 def _budget(name: str, value: Any) -> int:
@@ -68,7 +71,7 @@ _OPTIONAL: dict[str, Any] = {
     **dict.fromkeys(["relays", "q", "block", "lag"], check.natural),
     **dict.fromkeys(["links", "weights"], _naturals),
     **dict.fromkeys(["medium", "scheme", "order"], check.text),
-    "noise": lambda name, value: check.one_or_each(check.real, name, value),
+    "noise": check.reals,
     "loss": check.real,
     "second_segment": _segment,
     "messages": lambda name, value: check.natural(name, value, below=None),
@@ -146,8 +149,8 @@ class Code(Picklable):
         second_segment: With ``weights``, the slots at the end of a block that belong to the one
             relay with a share, and the weights of the relays after it.
         messages: The size of the message set, in place of the largest.
-        tables: With ``weights``, a node's words as rows: what it puts into its successor's
-            listening slots for each message.
+        tables: With ``weights``, a node's words: what it puts into its successor's listening
+            slots for each message. They are rows of slots, or slot texts such as "0N1".
         codebooks: With ``weights``, a node's `Codebook`. No file can hold such a code.
         idle_patterns: The slots, as 0 and 1, that a relay's predecessor avoids while it is idle.
         table_budget: About the most bytes of numbering tables. It changes only the speed.

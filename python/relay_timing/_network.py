@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from . import _arguments as check
 from . import _native
 from ._arguments import ByNode, Data, Slots
-from ._code import Code, Scheme, checked_options, heard_block, native
+from ._code import Code, heard_block, native
 
 Channel: TypeAlias = Callable[[Slots, int, int, int], ArrayLike]
 
@@ -32,15 +32,19 @@ class Delay(TypedDict):
 
 
 class Report(TypedDict):
-    """What a simulation sent, and what arrived. Rates are in bits per slot, delays in slots."""
+    """What a simulation sent, and what arrived. Rates are in bits per slot, delays in slots.
+
+    The two limits are None under bursts, fades and leaks, for which none is known.
+    """
 
     bytes: int
     blocks: int
     collisions: int
     intact: bool
     goodput: float
-    capacity: float
-    fixed_schedule: float
+    # With Any, typed programs that never ask for those channels need no check for None.
+    capacity: float | Any
+    fixed_schedule: float | Any
     frames: int
     frames_lost: int
     corrected: int
@@ -52,25 +56,6 @@ class Report(TypedDict):
     delay: Delay
     receivers: list[Reception]
     link_health: list[LinkHealth]
-
-
-class Point(TypedDict):
-    """One combination of a sweep, with 95% intervals. If it has no code, ``error`` says why."""
-
-    scheme: Scheme
-    block: int
-    flip: float
-    rate: float | None
-    goodput: float | None
-    goodput_interval: list[float] | None
-    capacity: float
-    fixed_schedule: float
-    blocks: int | None
-    blocks_lost: int | None
-    link_loss: float | None
-    link_loss_interval: list[float] | None
-    corrected: int | None
-    error: str | None
 
 
 def _input(name: str, data: Any) -> bytes | int:
@@ -85,7 +70,7 @@ def _link(name: str, link: object) -> tuple[int, int]:
     return nodes[0], nodes[1]
 
 
-def _running(
+def running(
     seed: SupportsIndex, frame: SupportsIndex | None, threads: SupportsIndex | None
 ) -> dict[str, Any]:
     return {
@@ -97,20 +82,24 @@ def _running(
 
 def _conditions(
     flip: object,
+    snr: object,
+    channels: object,
     packets: bool = False,
     load: SupportsFloat | None = None,
     unaligned: bool = False,
     slip: SupportsFloat | None = None,
-    channel: Callable[[Slots, int, int, int], bytes] | None = None,
+    function: Callable[[Slots, int, int, int], bytes] | None = None,
     overhear: bool = False,
 ) -> dict[str, Any]:
     return {
-        "flip": None if flip is None else check.one_or_each(check.real, "flip", flip),
+        "flip": check.optional(check.reals, "flip", flip),
+        "snr": check.optional(check.reals, "snr", snr),
+        "channels": check.channels(channels),
         "packets": check.flag("packets", packets),
         "load": check.optional(check.real, "load", load),
         "unaligned": check.flag("unaligned", unaligned),
         "slip": check.optional(check.real, "slip", slip),
-        "channel": channel,
+        "function": function,
         "overhear": check.flag("overhear", overhear),
     }
 
@@ -122,7 +111,8 @@ def simulate(
     own: ByNode[Data | SupportsIndex] | None = None,
     tree: Iterable[tuple[SupportsIndex, SupportsIndex]] | None = None,
     flip: SupportsFloat | Iterable[SupportsFloat] | None = None,
-    channel: Channel | None = None,
+    snr: SupportsFloat | Iterable[SupportsFloat] | None = None,
+    channel: str | Iterable[str] | Channel | None = None,
     overhear: bool = False,
     unaligned: bool = False,
     slip: SupportsFloat | None = None,
@@ -141,9 +131,13 @@ def simulate(
         tree: The (parent, child) links of a tree, whose root sends to all other nodes. The code
             needs the relays of its longest path.
         flip: The probability that a link changes a slot, or one for each link; by default the
-            code's noise.
-        channel: ``channel(slots, sender, receiver, block)`` gives what arrives of one block, after
-            any flips.
+            code's noise, or 0 with ``snr`` or a channel in text.
+        snr: On-off keying in Gaussian noise at this SNR in dB, or one for each link. It needs a
+            code with q = 1.
+        channel: "erase:P", "z:P" or "burst:P,SLOTS", and with ``snr`` "fade:SLOTS" or "leak:A"; or
+            a list of them. Or a function: ``channel(slots, sender, receiver, block)`` gives what
+            arrives of one block. A function comes on top of the flips, even the default ones, so
+            add ``flip=0`` to have it alone. The reported limits leave it out.
         overhear: Each node hears its successors too, even under a code for a directed medium.
         unaligned: Each node starts at a random slot. It needs a protected code.
         slip: The probability that a node's clock drops or repeats a slot. It needs one too.
@@ -163,12 +157,12 @@ def simulate(
     inputs[root] = _input("data", data)
 
     def checked_channel(slots: Slots, sender: int, receiver: int, block: int) -> bytes:
-        assert channel is not None
+        assert callable(channel)
         return heard_block(code, channel(slots, sender, receiver, block), None).tobytes()
 
-    adaptor = None if channel is None else checked_channel
-    conditions = _conditions(flip, packets, load, unaligned, slip, adaptor, overhear)
-    conditions |= _running(seed, frame, threads)
+    texts, adaptor = (None, checked_channel) if callable(channel) else (channel, None)
+    conditions = _conditions(flip, snr, texts, packets, load, unaligned, slip, adaptor, overhear)
+    conditions |= running(seed, frame, threads)
     if code._options:
         # An exception in a codebook can only be passed on from the calling thread.
         conditions["threads"] = 1
@@ -179,10 +173,12 @@ def simulate_butterfly(
     first: Data | SupportsIndex,
     second: Data | SupportsIndex,
     *,
-    q: SupportsIndex = 2,
+    q: SupportsIndex | None = None,
     block: SupportsIndex = 1024,
     xor: bool = False,
     flip: SupportsFloat | None = None,
+    snr: SupportsFloat | None = None,
+    channel: str | Iterable[str] | None = None,
     frame: SupportsIndex | None = None,
     seed: SupportsIndex = 0,
     threads: SupportsIndex | None = None,
@@ -190,42 +186,12 @@ def simulate_butterfly(
     """Sends the data of two sources through one relay to two sinks.
 
     With ``xor`` the relay uses network coding on a fixed schedule, in place of timing codes. The
-    other arguments are as in `Code` and `simulate`.
+    other arguments are as in `Code` and `simulate`; q is 2 by default, and 1 with ``snr``.
     """
     inputs = {1: _input("first", first), 2: _input("second", second)}
     sizes = [data if isinstance(data, int) else len(data) for data in inputs.values()]
-    q, block = check.natural("q", q), check.natural("block", block)
+    q = check.default_q(snr) if q is None else check.natural("q", q)
+    block = check.natural("block", block)
     network = _native.Network.butterfly(q, block, sizes, check.flag("xor", xor))
-    return network.simulate(inputs, _conditions(flip) | _running(seed, frame, threads))
-
-
-def sweep(
-    flip: SupportsFloat | Iterable[SupportsFloat],
-    *,
-    block: SupportsIndex | Iterable[SupportsIndex] = 1024,
-    scheme: Scheme | Iterable[Scheme] = "timing",
-    blocks: SupportsIndex = 20_000,
-    frame: SupportsIndex | None = None,
-    seed: SupportsIndex = 0,
-    threads: SupportsIndex | None = None,
-    **options: Any,
-) -> list[Point]:
-    """Simulates ``blocks`` blocks for every combination of scheme, block length and flip rate.
-
-    Each has a code that is planned for its flip rate, unless ``noise`` fixes one. The other
-    keywords are those of `Code`, and ``frame``, ``seed`` and ``threads`` are as in `simulate`.
-    ``pandas.DataFrame`` takes the result as it is.
-    """
-    checked = checked_options(options)
-    if checked["codebooks"]:
-        raise ValueError("a sweep plans its own codes; simulate a code with your codebook instead")
-    grid = _running(seed, frame, threads) | {
-        "flips": check.one_or_each(check.real, "flip", flip),
-        "lengths": check.one_or_each(check.natural, "block", block),
-        "schemes": check.one_or_each(check.text, "scheme", scheme),
-        "blocks": check.natural("blocks", blocks),
-    }
-    for name, key in [("flip", "flips"), ("block", "lengths"), ("scheme", "schemes")]:
-        if not grid[key]:
-            raise ValueError(f"{name} is empty, but a sweep needs at least one")
-    return _native.sweep(_native.Builder(checked), grid)
+    conditions = _conditions(flip, snr, channel) | running(seed, frame, threads)
+    return network.simulate(inputs, conditions)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Literal, NoReturn, SupportsIndex, TypeAlias
+from typing import Any, Literal, NoReturn, SupportsIndex, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,6 +16,7 @@ from ._code import Code, heard_block, heard_blocks, native
 from ._pickling import Picklable
 
 OnFault: TypeAlias = Literal["raise"] | Literal["idle"]
+N = TypeVar("N", bound="Node")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,8 +51,20 @@ class Node:
         """The code that it works with."""
         return self._code
 
+    def copy(self: N) -> N:
+        """A node in the same state, which goes on by itself. ``copy.copy`` gives the same."""
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(self), _native=vars(self)["_native"].copy())
+        return twin
+
+    def __copy__(self: N) -> N:
+        return self.copy()
+
+    def __deepcopy__(self: N, memo: dict[int, Any]) -> N:
+        return self.copy()
+
     def __reduce__(self) -> NoReturn:
-        raise TypeError("a node cannot be copied or pickled; make another from its code")
+        raise TypeError("a node cannot be pickled; make another from its code")
 
 
 class NumberedNode(Node):

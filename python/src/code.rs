@@ -4,12 +4,19 @@ use std::collections::BTreeMap;
 
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use relay_timing::{self as rt, CodeBuilder, NodeId, Pattern, Share, Slot, Table, Word};
+use relay_timing::{self as rt, Alphabet, CodeBuilder, NodeId, Pattern, Share, Slot, Table, Word};
 
 use crate::codebook::{Foreign, NodeCodebook};
 use crate::convert::Int;
 use crate::failure::Result;
 use crate::patience::{aside, stepwise};
+
+/// The words of a table, as slot text or as slots.
+#[derive(FromPyObject)]
+enum Words {
+    Texts(Vec<String>),
+    Rows(Vec<Vec<u8>>),
+}
 
 /// The keywords of `Code`. `None` leaves the library's default.
 #[derive(FromPyObject)]
@@ -32,7 +39,7 @@ pub struct Options {
     weights: Option<Vec<usize>>,
     second_segment: Option<(usize, Vec<usize>)>,
     messages: Option<Int>,
-    tables: BTreeMap<usize, Vec<Vec<u8>>>,
+    tables: BTreeMap<usize, Words>,
     idle_patterns: BTreeMap<usize, Vec<u8>>,
     codebooks: BTreeMap<usize, Foreign>,
     table_budget: Option<usize>,
@@ -56,7 +63,7 @@ impl Builder {
         set!(
             options.relays => relays,
             options.q => q,
-            options.links => links,
+            options.links.clone() => links,
             options.block => block,
             options.medium.map(|name| name.parse()).transpose()? => medium,
             options.scheme.map(|name| name.parse()).transpose()? => scheme,
@@ -78,8 +85,18 @@ impl Builder {
             code = code.steady_share(NodeId(relay), bits);
         }
         for (node, words) in options.tables {
-            let words = words.iter().map(|word| Word::from(Slot::from_bytes(word)));
-            code = code.table(NodeId(node), Table::new(words)?);
+            let link = options.links.as_ref().and_then(|links| links.get(node));
+            let alphabet = link
+                .copied()
+                .or(options.q)
+                .map_or(Ok(Alphabet::BINARY), Alphabet::new);
+            let table = match words {
+                Words::Texts(texts) => Table::parse(texts, alphabet?),
+                Words::Rows(rows) => {
+                    Table::new(rows.iter().map(|row| Word::from(Slot::from_bytes(row))))
+                }
+            };
+            code = code.table(NodeId(node), table?);
         }
         for (relay, bits) in options.idle_patterns {
             code = code.idle_pattern(NodeId(relay), Pattern::of(Slot::from_bytes(&bits)));

@@ -4,6 +4,7 @@ use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict, PyInt};
+use relay_timing::network::Impairment;
 use relay_timing::{BigUint, Health, Message, Pattern, Slot};
 
 use crate::failure::Result;
@@ -81,4 +82,15 @@ pub fn from_health(py: Python<'_>, health: Health) -> PyResult<Bound<'_, PyDict>
         "erased": health.erased,
         "faults": health.faults,
     ))
+}
+
+/// The channels with these descriptions.
+pub fn to_channels(texts: &[String]) -> Result<impl Iterator<Item = Impairment> + use<>> {
+    let channels = texts.iter().map(|text| Ok(text.parse()?));
+    Ok(channels.collect::<Result<Vec<_>>>()?.into_iter())
+}
+
+/// A limit, or `None` for a channel that has none.
+pub fn from_limit(rate: f64) -> Option<f64> {
+    rate.is_finite().then_some(rate)
 }

@@ -22,18 +22,20 @@ mod node;
 mod numbering;
 mod patience;
 mod stream;
+mod sweep;
 
 #[pyo3::pymodule]
 mod _native {
     #[pymodule_export]
     use crate::{
-        capacity::{Cascade, chain, unbounded, without_silence_detection},
+        capacity::{Cascade, chain, joint_shares, unbounded, without_silence_detection},
         code::{Builder, Code},
         codebook::{NodeCodebook, check_codebook},
-        network::{Network, sweep},
+        network::Network,
         node::{Relay, Sink, Source},
         numbering::Numbering,
         stream::{decode, encode, encode_packets, forward},
+        sweep::sweep,
     };
 
     #[pymodule_export]

@@ -1,17 +1,15 @@
-//! Simulations of whole networks, and sweeps of them.
+//! Simulations of whole networks.
 
 use std::collections::BTreeMap;
-use std::io;
-use std::sync::Arc;
 
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::PyDict;
-use relay_timing::network::{self, Link, Point, RandomBytes, Report, Simulation, Sweep, Tree};
+use relay_timing::network::{self, Link, RandomBytes, Report, Simulation, Tree};
 use relay_timing::{Alphabet, NodeId, Slot};
 
-use crate::code::{Builder, Code};
-use crate::convert::from_slots;
+use crate::code::Code;
+use crate::convert::{from_limit, from_slots, to_channels};
 use crate::failure::Result;
 use crate::patience::{aside, raise_later, stepwise};
 
@@ -35,11 +33,13 @@ pub struct Conditions {
     overhear: bool,
     slip: Option<f64>,
     threads: Option<usize>,
-    channel: Option<Py<PyAny>>,
+    snr: Option<Vec<f64>>,
+    channels: Vec<String>,
+    function: Option<Py<PyAny>>,
 }
 
 impl Conditions {
-    fn simulation<'a>(&'a self, network: &'a network::Network) -> Simulation<'a> {
+    fn simulation<'a>(&'a self, network: &'a network::Network) -> Result<Simulation<'a>> {
         let mut run = Simulation::new(network)
             .seed(self.seed)
             .overhear(self.overhear);
@@ -53,18 +53,24 @@ impl Conditions {
         run = self.load.into_iter().fold(run, Simulation::load);
         run = self.slip.into_iter().fold(run, Simulation::slip);
         run = self.threads.into_iter().fold(run, Simulation::threads);
-        let Some(channel) = &self.channel else {
-            return run;
+        run = self
+            .snr
+            .as_deref()
+            .into_iter()
+            .fold(run, Simulation::link_snrs);
+        run = to_channels(&self.channels)?.fold(run, Simulation::channel);
+        let Some(function) = &self.function else {
+            return Ok(run);
         };
-        run.disturb(move |link: Link, block, slots: &mut [Slot]| {
+        Ok(run.disturb(move |link: Link, block, slots: &mut [Slot]| {
             let changed = Python::attach(|py| {
                 let arguments = (from_slots(py, slots), link.from.0, link.to.0, block);
-                let heard = channel.call1(py, arguments)?;
+                let heard = function.call1(py, arguments)?;
                 slots.copy_from_slice(Slot::from_bytes(heard.extract(py)?));
                 Ok(())
             });
             changed.unwrap_or_else(raise_later);
-        })
+        }))
     }
 }
 
@@ -107,7 +113,7 @@ impl Network {
         conditions: Conditions,
     ) -> Result<Bound<'py, PyDict>> {
         let report = stepwise(py, |interrupts| {
-            let mut run = conditions.simulation(&self.0);
+            let mut run = conditions.simulation(&self.0)?;
             for (index, (&node, input)) in (0..).zip(&inputs) {
                 let seed = conditions.seed.wrapping_add(index);
                 run = match input {
@@ -146,8 +152,8 @@ fn describe_report<'py>(py: Python<'py>, report: &Report) -> PyResult<Bound<'py,
         "collisions": report.collisions(),
         "intact": report.is_intact(),
         "goodput": report.goodput(),
-        "capacity": report.capacity(),
-        "fixed_schedule": report.fixed_schedule(),
+        "capacity": from_limit(report.capacity()),
+        "fixed_schedule": from_limit(report.fixed_schedule()),
         "frames": report.frames(),
         "frames_lost": report.frames_lost(),
         "corrected": report.corrected(),
@@ -159,64 +165,5 @@ fn describe_report<'py>(py: Python<'py>, report: &Report) -> PyResult<Bound<'py,
         "delay": dict!(py, "median": median, "max": max),
         "receivers": receivers.collect::<PyResult<Vec<_>>>()?,
         "link_health": links.collect::<PyResult<Vec<_>>>()?,
-    ))
-}
-
-/// The keywords of `sweep` that do not choose the code.
-#[derive(FromPyObject)]
-#[pyo3(from_item_all)]
-pub struct Grid {
-    flips: Vec<f64>,
-    schemes: Vec<String>,
-    lengths: Vec<usize>,
-    blocks: usize,
-    frame: Option<usize>,
-    seed: u64,
-    threads: Option<usize>,
-}
-
-#[pyfunction]
-pub fn sweep<'py>(py: Python<'py>, code: &Builder, grid: Grid) -> Result<Vec<Bound<'py, PyDict>>> {
-    let schemes = grid.schemes.iter().map(|name| Ok(name.parse()?));
-    let mut sweep = Sweep::new(code.0.clone(), grid.flips)
-        .schemes(schemes.collect::<Result<Vec<_>>>()?)
-        .block_lengths(grid.lengths)
-        .blocks(grid.blocks)
-        .seed(grid.seed);
-    sweep = grid.frame.into_iter().fold(sweep, Sweep::frame);
-    sweep = grid.threads.into_iter().fold(sweep, Sweep::threads);
-    // Its threads may be planning, which cannot be cut short. They stop once nobody waits for them.
-    let waiting = Arc::new(());
-    let waiter = Arc::downgrade(&waiting);
-    let go_on = move |_| {
-        waiter
-            .upgrade()
-            .map(drop)
-            .ok_or(io::ErrorKind::Interrupted.into())
-    };
-    let points = aside(py, move || Ok(sweep.run_with(go_on)?))?;
-    points
-        .iter()
-        .map(|point| describe_point(py, point))
-        .collect()
-}
-
-fn describe_point<'py>(py: Python<'py>, point: &Point) -> Result<Bound<'py, PyDict>> {
-    let measured = point.outcome.as_ref().ok();
-    Ok(dict!(py,
-        "scheme": point.scheme.to_string(),
-        "block": point.block,
-        "flip": point.flip,
-        "rate": measured.map(|it| it.rate),
-        "goodput": measured.map(|it| it.goodput.value),
-        "goodput_interval": measured.map(|it| [it.goodput.low, it.goodput.high]),
-        "capacity": point.capacity,
-        "fixed_schedule": point.fixed_schedule,
-        "blocks": measured.map(|it| it.blocks),
-        "blocks_lost": measured.map(|it| it.blocks_lost),
-        "link_loss": measured.map(|it| it.link_loss.value),
-        "link_loss_interval": measured.map(|it| [it.link_loss.low, it.link_loss.high]),
-        "corrected": measured.map(|it| it.corrected),
-        "error": point.outcome.as_ref().err().map(ToString::to_string),
     ))
 }

@@ -53,6 +53,10 @@ impl Source {
         })
     }
 
+    fn copy(&self) -> Self {
+        Self(self.0.clone())
+    }
+
     fn reset(&mut self) {
         self.0.reset();
     }
@@ -108,6 +112,10 @@ impl Relay {
         from_health(py, self.0.health())
     }
 
+    fn copy(&self) -> Self {
+        Self(self.0.clone())
+    }
+
     fn reset(&mut self) {
         self.0.reset();
     }
@@ -153,6 +161,10 @@ impl Sink {
 
     fn health<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
         from_health(py, self.0.health())
+    }
+
+    fn copy(&self) -> Self {
+        Self(self.0.clone())
     }
 
     fn reset(&mut self) {

@@ -70,7 +70,16 @@ pub fn aside<T: Send + 'static>(
     py: Python<'_>,
     work: impl FnOnce() -> Result<T> + Send + 'static,
 ) -> Result<T> {
-    stepwise(py, |interrupts| {
+    aside_with(py, work, || Ok(()))
+}
+
+/// [`aside`], while this thread calls `meanwhile` about twenty times a second.
+pub fn aside_with<T: Send + 'static>(
+    py: Python<'_>,
+    work: impl FnOnce() -> Result<T> + Send + 'static,
+    meanwhile: impl Fn() -> Result<()> + Send,
+) -> Result<T> {
+    stepwise(py, move |interrupts| {
         let (sender, receiver) = mpsc::channel();
         thread::Builder::new()
             .spawn(move || drop(sender.send(contain(work))))
@@ -78,7 +87,7 @@ pub fn aside<T: Send + 'static>(
         loop {
             match receiver.recv_timeout(INTERVAL) {
                 Ok(outcome) => return outcome,
-                Err(RecvTimeoutError::Timeout) => interrupts.check()?,
+                Err(RecvTimeoutError::Timeout) => interrupts.check().and_then(|()| meanwhile())?,
                 Err(error) => return Err(PyRuntimeError::new_err(error.to_string()).into()),
             }
         }

@@ -124,3 +124,13 @@ def test_a_message_beyond_the_size_is_blamed_on_the_decoder():
 
     with pytest.raises(rt.CodebookError, match="decodes to message 77"):
         rt.check_codebook(Wild(), [0] * 8)
+
+
+def test_a_table_may_be_slot_text_in_the_alphabet_of_its_link():
+    def code(words, **options):
+        return rt.Code(block=4, weights=[2], tables={0: words}, **options)
+
+    assert code(["N0", "1N", "01"]) == code([[0, 1], [2, 0], [1, 2]])
+    assert code(["N 11", "10 N"], links=[12, 2]) == code([[0, 12], [11, 0]], links=[12, 2])
+    with pytest.raises(ValueError, match="not slot text"):
+        code(["N0", "x1"])

@@ -31,10 +31,9 @@ def test_the_keying_script_is_short_and_shows_timing_ahead(root, tmp_path):
     script = root / "python/examples/on_off_keying.py"
     assert len(script.read_text().splitlines()) < 40
     runpy.run_path(script)
-    timing, fixed = (line.get_ydata() for line in plt.gca().lines)
-    assert timing[0] < 0.1 and timing[-1] > 1.3 * fixed[-1] > 0.5
-    # Erasing the levels near the threshold would lose most frames here.
-    assert timing[8] > 0.7 * timing[-1]
+    soft, hard, limit, timing, fixed = (line.get_ydata() for line in plt.gca().lines)
+    assert all(soft > hard) and all(hard > timing) and all(limit > fixed)
+    assert timing[-1] > 1.7 * fixed[-1] > 0.5
     assert (tmp_path / "on_off_keying.png").exists()
 
 

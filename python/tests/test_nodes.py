@@ -1,4 +1,5 @@
 import copy
+import pickle
 import random
 
 import numpy as np
@@ -69,10 +70,23 @@ def test_a_refused_batch_and_a_reset_leave_a_new_source():
     assert np.array_equal(source.encode(np.int64(9)), first)
 
 
-def test_a_node_keeps_its_code_and_shares_its_state_with_no_copy():
+def test_a_node_keeps_its_code_and_does_not_pickle():
     code = rt.Code(relays=1, block=16)
     for node in [rt.Source(code), rt.Relay(code, 1), rt.Sink(code)]:
         with pytest.raises(AttributeError):
             node.code = code
-        with pytest.raises(TypeError, match="cannot be copied"):
-            copy.copy(node)
+        with pytest.raises(TypeError, match="cannot be pickled"):
+            pickle.dumps(node)
+
+
+@pytest.mark.parametrize("duplicate", [copy.copy, copy.deepcopy, lambda node: node.copy()])
+def test_a_copy_has_the_state_of_its_node_and_goes_on_alone(duplicate):
+    code = rt.Code(relays=1, block=32)
+    sent = rt.Source(code).encode_many([5, 9])
+    source, relay, sink = rt.Source(code), rt.Relay(code, 1), rt.Sink(code, 1)
+    source.encode(5), relay.step(sent[0]), sink.decode(sent[0])
+    twins = [duplicate(node) for node in (source, relay, sink)]
+    source.reset(), relay.reset(), sink.reset()
+    assert np.array_equal(twins[0].encode(9), sent[1])
+    twins[1].step(sent[1])
+    assert (twins[1].message, twins[2].decode(sent[1]), relay.message) == (9, 9, None)

@@ -19,6 +19,7 @@
 //! | choose, save or load a code | [`Code`], [`CodeBuilder`] |
 //! | send bytes, with checks and reports of what was lost | [`stream`] |
 //! | send packets, and count the lost ones | [`packet`] |
+//! | have every packet arrive, and learn that it has | [`acknowledged`] |
 //! | put all nodes on one channel, where each hears both neighbours | [`Medium`] |
 //! | correct wrong slots, and drive a node from a clock | [`CodeBuilder::noise`], [`Port`] |
 //! | run on a microcontroller, without a heap | [`relay_timing_core`] |
@@ -56,6 +57,7 @@ extern crate std;
 #[macro_use]
 mod text;
 
+pub mod acknowledged;
 pub mod capacity;
 mod code;
 mod codebook;

@@ -9,7 +9,7 @@ pub enum Activity {
     Send,
     /// It must listen, since the node before it may send.
     HearPredecessor,
-    /// On a shared medium, the node after it may send. The node's step does not need this slot.
+    /// On a shared medium, the node after it may send. Only an acknowledged code needs this slot.
     HearSuccessor,
     /// Nothing that it could hear matters, so the radio may be off.
     Sleep,

@@ -40,6 +40,10 @@ pub enum Fault {
     /// it has heard an idle block, since a wrong pattern would disturb its predecessor.
     #[error("the relay is out of step after a fault, until the next idle block")]
     OutOfStep,
+    /// Under an acknowledged code, the next node has not passed on an earlier block. The relay falls silent,
+    /// which carries the news back to the source.
+    #[error("the next node has not passed on an earlier block")]
+    NoEcho,
     /// A block came back to its [`Port`](crate::Port) after its word was due. The node was silent
     /// in its place.
     #[error("the step came too late for its block")]
@@ -135,6 +139,12 @@ pub enum Misuse {
     /// A layout whose words only the `relay-timing` crate can number.
     #[error("the core runs the timing and the fixed scheme, with computed or listed words")]
     ForeignWords,
+    /// A part that needs acknowledgements, under a code that has none.
+    #[error("the code is not acknowledged, but an outbox and an inbox need that")]
+    NotAcknowledged,
+    /// A part that cannot answer, under a code whose relays wait for that.
+    #[error("the code is acknowledged, so its packets need an outbox and an inbox")]
+    Acknowledged,
 }
 
 impl Misuse {
@@ -143,6 +153,18 @@ impl Misuse {
             return Err(Self::NoSuchNode { node, first, last });
         }
         Ok(())
+    }
+
+    /// Checks a packet against the `room` that a queue has now, and the `most` that it ever has.
+    pub(crate) fn check_room(len: usize, room: Option<usize>, most: usize) -> Result<(), Self> {
+        match room {
+            _ if len > most => Err(Self::PacketTooLong { len, most }),
+            Some(room) if len <= room => Ok(()),
+            _ => Err(Self::QueueFull {
+                len,
+                room: room.unwrap_or(0),
+            }),
+        }
     }
 
     pub(crate) const fn check_memory(len: usize, needed: usize) -> Result<(), Self> {

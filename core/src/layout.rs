@@ -7,6 +7,8 @@
 //! Numbers are slices of 64-bit *limbs*, the least significant first. A set of slots is a *mask*:
 //! limbs with one bit for each slot, slot 0 in the lowest bit.
 
+use core::ops::Range;
+
 use crate::id::NodeId;
 use crate::link::LinkCodes;
 pub use crate::link::bch::record::Parity;
@@ -24,6 +26,8 @@ pub struct Layout<'a> {
     pub(crate) shares: &'a [Share],
     pub(crate) parts: &'a [Part<'a>],
     pub(crate) link_codes: LinkCodes<'a>,
+    /// The first slot of the sink's answer and the one after its last. Without acknowledgements both are 0.
+    answer: [usize; 2],
 }
 
 /// A cascade within the block, from one source to the sink. The nodes before its source are silent
@@ -165,6 +169,7 @@ impl<'a> Layout<'a> {
             shares: &[],
             parts: &[],
             link_codes: LinkCodes::Unprotected,
+            answer: [0; 2],
         }
     }
 
@@ -192,6 +197,27 @@ impl<'a> Layout<'a> {
     pub const fn on_shared_medium(self) -> Self {
         let is_shared = true;
         Self { is_shared, ..self }
+    }
+
+    /// Makes a protected code for a shared medium an [acknowledged](crate::acknowledged) one, whose sink
+    /// answers each block in these slots.
+    #[must_use]
+    pub const fn with_answer(self, slots: Range<usize>) -> Self {
+        let answer = [slots.start, slots.end];
+        Self { answer, ..self }
+    }
+
+    /// Whether each node checks that its successor has passed its blocks on.
+    #[must_use]
+    pub const fn is_acknowledged(&self) -> bool {
+        self.answer[1] > 0
+    }
+
+    /// The slots in which the sink answers.
+    #[doc(hidden)]
+    #[must_use]
+    pub const fn answer(&self) -> Range<usize> {
+        self.answer[0]..self.answer[1]
     }
 
     /// The slots in a block, parity included.

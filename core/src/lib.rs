@@ -10,11 +10,13 @@
 //! | send and listen from a timer's interrupt | [`Port`] |
 //! | turn each block into the next, outside the interrupt | [`Source`], [`Relay`], [`Sink`] |
 //! | send packets, and count the lost ones | [`PacketWriter`], [`PacketReader`] |
+//! | have every packet arrive, and learn that it has | [`acknowledged`] |
 //!
 //! All memory is yours, in 64-bit *limbs*, and the layout says at compile time how many each part
 //! needs. A [`Misuse`] changes nothing; after a [`Fault`] on the link the node has moved on.
 #![no_std]
 
+pub mod acknowledged;
 mod activity;
 mod beacon;
 mod codec;

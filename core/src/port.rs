@@ -4,6 +4,7 @@
 //! silent slots. At the end of a block the two change places, and the step works on the other. While the
 //! port searches for the boundaries, the buffer on the air is the search's window.
 
+use crate::acknowledged::GAP;
 use crate::activity::Activity;
 use crate::beacon::search::Search;
 use crate::error::{Fault, Misuse};
@@ -69,6 +70,9 @@ pub struct Port<M> {
     has_missed_latest: bool,
     /// The blocks that a successor still sends after this node has fallen silent. They are no missed ones.
     echo_blocks: u8,
+    /// The blocks that a search must last before it may end, and those that this one still must.
+    hold: u8,
+    held: u8,
 }
 
 buffers! {
@@ -141,6 +145,7 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Port<M> {
         let beacon = layout.link_codes.beacon(node.0.wrapping_sub(1));
         let search = beacon.map(|beacon| Search::new(&beacon, layout.block, planes.as_mut()));
         let hears_successor = layout.is_shared && node.0 < layout.relays;
+        let hold = GAP * u8::from(layout.is_acknowledged());
         Self {
             air,
             position: 0,
@@ -170,6 +175,8 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Port<M> {
             missed: 0,
             has_missed_latest: false,
             echo_blocks: if hears_successor { layout.lag as u8 } else { 0 },
+            hold,
+            held: hold,
         }
     }
 
@@ -199,7 +206,8 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Port<M> {
     }
 
     /// What the radio is needed for in the current slot. Unless that is
-    /// [`HearPredecessor`](Activity::HearPredecessor), you may end the slot with anything as heard.
+    /// [`HearPredecessor`](Activity::HearPredecessor), or under an acknowledged code
+    /// [`HearSuccessor`](Activity::HearSuccessor), you may end the slot with anything as heard.
     ///
     /// A relay or sink hears its predecessor in all slots while it searches, and in a block for which no
     /// step has run.
@@ -223,10 +231,10 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Port<M> {
     /// that, and gives the number of those slots.
     #[doc(hidden)]
     pub fn foresee(&self, slots: &mut [Slot]) -> usize {
-        let certain = if self.is_searching {
-            1
-        } else {
-            self.len - self.position
+        let certain = match (self.is_searching, self.is_immediate) {
+            (true, true) => 1,
+            (true, false) => self.len,
+            (false, _) => self.len - self.position,
         };
         let count = certain.min(slots.len());
         match self.has_word {
@@ -269,15 +277,17 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Port<M> {
         if self.position == self.len {
             (self.position, self.has_missed_latest) = (0, search.hears_traffic());
             self.missed = self.missed.saturating_add(self.has_missed_latest.into());
+            self.held = self.held.saturating_sub(1);
         }
         false
     }
 
     /// Ends the search with an idle block, whose slots the step need not see. Says whether it could: the
-    /// other buffer may still be out with a late step.
+    /// other buffer may still be out with a late step, or the predecessor may not have noticed the gap yet.
     fn lock(&mut self) -> bool {
         self.position = 0;
-        let Some(block) = self.block.as_mut().filter(|_| self.other == Other::Free) else {
+        let may_lock = self.other == Other::Free && self.held == 0;
+        let Some(block) = self.block.as_mut().filter(|_| may_lock) else {
             self.lose_step();
             return false;
         };
@@ -356,6 +366,7 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Port<M> {
         if let Some(search) = &mut self.search {
             search.restart(self.planes.as_mut());
             (self.is_searching, self.has_missed_latest) = (true, false);
+            self.held = self.hold;
         }
     }
 

@@ -131,6 +131,20 @@ impl<'a> From<&'a mut [Slot]> for Turn<'a> {
     }
 }
 
+/// The same turn, lent to one call.
+#[doc(hidden)]
+impl<'a> From<&'a mut Turn<'_>> for Turn<'a> {
+    fn from(turn: &'a mut Turn<'_>) -> Self {
+        let port = turn.port.as_mut();
+        Self {
+            slots: turn.slots,
+            port: port.map(|(outcome, masks)| (&mut **outcome, &mut **masks)),
+            cue: turn.cue,
+            missed: turn.missed,
+        }
+    }
+}
+
 impl<'a, const N: usize> From<&'a mut [Slot; N]> for Turn<'a> {
     fn from(slots: &'a mut [Slot; N]) -> Self {
         slots.as_mut_slice().into()

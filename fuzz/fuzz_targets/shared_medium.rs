@@ -2,6 +2,7 @@
 //! each mishap costs at most two frames, and the line falls silent after its source.
 #![no_main]
 
+#[allow(dead_code)]
 #[path = "../../tests/library/line.rs"]
 mod line;
 
@@ -33,13 +34,13 @@ fn check(input: &mut Unstructured<'_>) -> Result<()> {
             *input.choose(&[burst, Mishap::FastClock, Mishap::SlowClock, Mishap::Restart])?;
         line.inflict(input.int_in_range(0..=relays + 1)?, mishap);
     }
-    while !line.has_ended {
+    while !line.ends.has_ended {
         line.slot();
     }
     line.is_silent_for((relays + 3) * code.idle_blocks());
     assert!(line.is_silent_for(4), "{}", code.to_toml());
     assert!(
-        line.frames.len() + 2 * mishaps >= FRAMES,
+        line.ends.frames.len() + 2 * mishaps >= FRAMES,
         "{}",
         code.to_toml()
     );

@@ -60,7 +60,8 @@ impl Code {
         CodeBuilder::default()
     }
 
-    /// Starts another code with this one's medium, links, block, lag, noise and loss, to compare it with.
+    /// Starts another code with this one's medium, links, block, lag, noise, loss and acknowledgements, to
+    /// compare it with.
     ///
     /// ```
     /// use relay_timing::{Code, Scheme};
@@ -74,6 +75,7 @@ impl Code {
         let links: Vec<u32> = self.links().iter().map(|link| link.q()).collect();
         let builder = Self::builder()
             .medium(self.medium())
+            .acknowledged(self.is_acknowledged())
             .links(links)
             .block(self.block())
             .lag(self.0.spec.lag);
@@ -103,6 +105,24 @@ impl Code {
     #[must_use]
     pub fn medium(&self) -> Medium {
         self.0.spec.medium
+    }
+
+    /// Whether it has [acknowledgements](CodeBuilder::acknowledged).
+    #[must_use]
+    pub fn is_acknowledged(&self) -> bool {
+        self.0.spec.is_acknowledged
+    }
+
+    /// Refuses an acknowledged code, for work that has no way back.
+    #[doc(hidden)]
+    pub fn check_one_way(&self) -> Result<()> {
+        match self.is_acknowledged() {
+            true => refuse(
+                "the code is acknowledged, but streams, pipes and arrays have no way back; \
+                 simulate it with packets, or run its nodes on ports",
+            ),
+            false => Ok(()),
+        }
     }
 
     /// The idle blocks in a row that put every node back in step, and that follow each frame: one for
@@ -200,13 +220,13 @@ impl Code {
     }
 
     /// The mean share of slots in which each node sends, the source first, while every block has a random
-    /// message. Parity counts. For a source with a [`Codebook`](crate::Codebook) of your own it is an
+    /// message. Parity counts, and the sink of an acknowledged code comes last. For a source with a [`Codebook`](crate::Codebook) of your own it is an
     /// estimate, which takes all letters as equally likely.
     #[must_use]
     pub fn sending(&self) -> Vec<f64> {
         let mut pulses = self.0.draft().mean_weights();
         // Relays without a codebook repeat the source.
-        pulses.resize(self.relays() + 1, pulses[0]);
+        pulses.resize(pulses.len().max(self.relays() + 1), pulses[0]);
         pulses
             .iter()
             .map(|pulses| pulses / self.block() as f64)

@@ -246,8 +246,18 @@ impl<'a> Accounting<'a> {
         })
     }
 
-    pub(super) fn close(mut self) -> Report {
+    pub(super) fn close(mut self) -> io::Result<Report> {
+        let has_given_up = self
+            .report
+            .acknowledgements
+            .is_some_and(|it| it.has_given_up);
         for stream in self.streams.values_mut() {
+            // The input that was never sent is lost too.
+            while has_given_up && !stream.supply.has_ended() {
+                stream.waiting = 0;
+                stream.read(1, &mut InputQueue::default())?;
+                stream.settle(u64::MAX, &mut self.report);
+            }
             stream.settle(u64::MAX, &mut self.report);
         }
         if self.report.has_packets {
@@ -256,7 +266,7 @@ impl<'a> Accounting<'a> {
             }
         }
         self.report.delay = self.delays.summary();
-        self.report
+        Ok(self.report)
     }
 }
 

@@ -6,6 +6,7 @@ use std::vec::Vec;
 use relay_timing_core::internal::Kind;
 use relay_timing_core::{NodeId, Port, Slot, Turn};
 
+use super::Acknowledgements;
 use super::batch::StepContext;
 use super::clock::{Clock, Step};
 use super::driver::{BlockSink, Driver};
@@ -27,6 +28,10 @@ pub(super) trait PortNode: Send {
     ) -> Option<T>;
 
     fn counts(&self) -> Option<LinkCounts> {
+        None
+    }
+
+    fn acknowledgements(&self) -> Option<Acknowledgements> {
         None
     }
 }
@@ -69,6 +74,10 @@ impl<N: PortNode> Driver for Clocked<N> {
 
     fn counts(&self) -> Option<LinkCounts> {
         self.node.counts()
+    }
+
+    fn acknowledgements(&self) -> Option<Acknowledgements> {
+        self.node.acknowledgements()
     }
 
     fn slips(&self) -> u64 {

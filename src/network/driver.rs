@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 
 use relay_timing_core::Slot;
 
+use super::Acknowledgements;
 use super::batch::StepContext;
 use super::nodes::{LinkCounts, RelayNode, SinkNode, SourceNode};
 use crate::error::Result;
@@ -55,6 +56,11 @@ pub(super) trait Driver: Send {
 
     /// What it has seen of the link that it listens to.
     fn counts(&self) -> Option<LinkCounts> {
+        None
+    }
+
+    /// What has come of its packets, if it is the source of an acknowledged code.
+    fn acknowledgements(&self) -> Option<Acknowledgements> {
         None
     }
 

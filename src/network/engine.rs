@@ -30,6 +30,8 @@ pub(super) struct IncomingLink {
 pub(super) struct Runner {
     pub(super) place: usize,
     pub(super) incoming: Vec<IncomingLink>,
+    /// At the source of an acknowledged code, the way back from node 1.
+    pub(super) echo: Option<IncomingLink>,
     pub(super) drivers: Vec<(Range<usize>, Box<dyn Driver>)>,
     pub(super) input_queue: InputQueue,
     /// Whether noise in a slot in which the node sends counts as a collision.
@@ -166,6 +168,7 @@ impl Runner {
         // The drivers of a node share its clock and its link.
         let (_, driver) = &self.drivers[0];
         report.slips += driver.slips();
+        report.acknowledgements = report.acknowledgements.or(driver.acknowledgements());
         if let ([link], Some(counts)) = (&self.incoming[..], driver.counts()) {
             report.links.push(LinkReport {
                 link: link.link,

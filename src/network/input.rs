@@ -65,11 +65,10 @@ impl<'a> InputReader<'a> {
 
     /// Without `arrivals` all packets are there from the start.
     pub(super) fn lines(
-        input: Input<'a>,
+        input: PacketLines<Input<'a>>,
         channel: StreamFormat,
         arrivals: Option<Arrivals>,
     ) -> Self {
-        let input = PacketLines::new(input);
         Self::new(Cutter::Lines { input, arrivals }, channel)
     }
 

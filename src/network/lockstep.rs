@@ -11,7 +11,7 @@ use relay_timing_core::Slot;
 
 use super::batch::{Batch, Note, StepContext};
 use super::driver::Driver;
-use super::engine::{Disturbance, Runner};
+use super::engine::{Disturbance, IncomingLink, Runner};
 use crate::error::Result;
 use crate::word::{Word, channel};
 
@@ -20,6 +20,7 @@ const UNDECIDED: Slot = Slot::ERASED;
 
 /// One node's block.
 struct NodeBlock {
+    /// Those that it hears beside the sender of its link. A source's link comes from its child.
     children: Vec<usize>,
     /// Whether its parent is still active.
     has_input: bool,
@@ -31,6 +32,14 @@ struct NodeBlock {
     /// The slots up to which `arriving` has the link's faults, and the later ones that a disturbance has set.
     disturbed: usize,
     overrides: Vec<Option<Slot>>,
+}
+
+impl NodeBlock {
+    /// The link whose channel it hears through, if it hears anything in this block.
+    fn link<'a>(&self, runner: &'a mut Runner) -> Option<&'a mut IncomingLink> {
+        let incoming = runner.incoming.first_mut().filter(|_| self.has_input);
+        incoming.or(runner.echo.as_mut())
+    }
 }
 
 pub(super) struct Lockstep {
@@ -64,7 +73,11 @@ impl Lockstep {
         };
         let mut nodes: Vec<NodeBlock> = runners.iter().map(node).collect();
         for runner in runners {
-            for link in &runner.incoming {
+            for link in runner
+                .incoming
+                .iter()
+                .filter(|link| runners[link.parent].echo.is_none())
+            {
                 nodes[link.parent].children.push(runner.place);
             }
         }
@@ -172,7 +185,7 @@ impl Lockstep {
     fn carry(&mut self, runner: &mut Runner, slots: Range<usize>) {
         let node = &self.nodes[runner.place];
         let slots = slots.start.max(node.disturbed).min(slots.end)..slots.end;
-        let ([link], true) = (&mut runner.incoming[..], node.has_input) else {
+        let Some(link) = node.link(runner) else {
             return;
         };
         let arriving = &mut self.scratch[slots.clone()];
@@ -199,7 +212,7 @@ impl Lockstep {
     /// Shows a whole block of a node's link to the disturbance, as far as the neighbours have decided it.
     fn disturb(&mut self, runner: &mut Runner, block: u64, disturb: &mut Disturbance<'_>) {
         let node = &self.nodes[runner.place];
-        let ([link], true) = (&runner.incoming[..], node.has_input) else {
+        let Some(link) = node.link(runner) else {
             return;
         };
         let neighbours = node.children.iter().chain([&link.parent]);

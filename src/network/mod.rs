@@ -17,6 +17,7 @@
 //! ```
 
 mod accounting;
+mod acknowledged;
 mod batch;
 mod butterfly;
 mod channel;
@@ -51,7 +52,7 @@ pub use channel::{Channel, Channels, Effect, Impairment, Level};
 pub use delays::Delay;
 pub use event::{Event, Link};
 pub use random::RandomBytes;
-pub use report::{LinkReport, Reception, Report};
+pub use report::{Acknowledgements, LinkReport, Reception, Report};
 pub use simulation::Simulation;
 pub use sweep::{Estimate, Measurement, Point, Sweep};
 pub use tree::Tree;
@@ -132,11 +133,10 @@ struct Node {
 
 impl Node {
     fn sends(&self) -> bool {
-        let sends = |job: &Job| {
-            matches!(
-                job,
-                Job::Source { .. } | Job::Relay { .. } | Job::Adder { .. }
-            )
+        let sends = |job: &Job| match job {
+            Job::Source { .. } | Job::Relay { .. } | Job::Adder { .. } => true,
+            Job::Receiver { code, .. } => code.is_acknowledged(),
+            Job::Subtracter { .. } => false,
         };
         self.jobs.iter().any(|(_, job)| sends(job))
     }
@@ -208,7 +208,7 @@ impl Network {
         self.block
     }
 
-    /// The nodes that send, each after those that it hears.
+    /// The nodes that send, each after those that it hears. The sink of an acknowledged code is one.
     pub fn senders(&self) -> impl Iterator<Item = NodeId> {
         self.nodes
             .iter()
@@ -249,6 +249,10 @@ impl Network {
     #[must_use]
     pub fn fixed_schedule(&self) -> f64 {
         self.limits.fixed_schedule
+    }
+
+    fn is_acknowledged(&self) -> bool {
+        self.code.as_ref().is_some_and(Code::is_acknowledged)
     }
 
     /// The symbols of each link on its longest path.

@@ -38,7 +38,12 @@ pub(super) struct LinkCounts {
 }
 
 impl LinkCounts {
-    fn see(&mut self, health: Health, content: Content<'_>, context: &mut StepContext<'_>) {
+    pub(super) fn see(
+        &mut self,
+        health: Health,
+        content: Content<'_>,
+        context: &mut StepContext<'_>,
+    ) {
         let is_lost = core::mem::replace(&mut self.faults, health.faults) != health.faults;
         // Before its first block a node has nothing to be out of step with.
         if self.is_in_step || health.blocks == 1 {

@@ -71,6 +71,12 @@ impl Options {
         }
         match code {
             _ if self.load.is_some() && !self.has_packets => refuse("a load needs packets"),
+            Some(code) if code.is_acknowledged() && !self.has_packets => {
+                refuse("an acknowledged code carries packets, and no byte stream")
+            }
+            Some(code) if code.is_acknowledged() && self.frame.is_some() => {
+                refuse("an acknowledged code has no frames, since it repeats what is lost")
+            }
             None if self.overhears => refuse("the butterfly has no shared medium"),
             None if self.is_clocked() => refuse(
                 "the butterfly carries byte streams between nodes that are in step: \

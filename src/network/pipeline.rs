@@ -103,7 +103,7 @@ pub(super) fn run(
         let mut notes = runner.finish(&mut accounting.report);
         notes.try_for_each(|note| accounting.record(note))?;
     }
-    Ok(accounting.close())
+    accounting.close()
 }
 
 fn run_stage(runners: &mut [Runner], batch: &mut Batch, air: &mut Air<'_, '_>) -> Result<()> {

@@ -79,6 +79,8 @@ pub struct RandomBytes {
     /// The last number drawn, and how many of its bytes have been read.
     last: [u8; 8],
     used: usize,
+    /// If it is cut into lines, their lengths and the bytes left in this one.
+    lines: Option<(SplitMix64, u64)>,
 }
 
 impl RandomBytes {
@@ -91,8 +93,22 @@ impl RandomBytes {
             left: len,
             last: [0; 8],
             used: 8,
+            lines: None,
         }
     }
+
+    /// Cuts it into lines of 20 to 200 bytes, each of which fits an acknowledged packet.
+    #[must_use]
+    pub fn in_lines(mut self) -> Self {
+        let mut lengths = SplitMix64::new(self.random.next());
+        let first = line_length(&mut lengths);
+        self.lines = Some((lengths, first));
+        self
+    }
+}
+
+fn line_length(random: &mut SplitMix64) -> u64 {
+    20 + random.next() % 181
 }
 
 impl Read for RandomBytes {
@@ -106,6 +122,15 @@ impl Read for RandomBytes {
         if !end.is_empty() {
             (self.last, self.used) = (self.random.next().to_le_bytes(), end.len());
             end.copy_from_slice(&self.last[..end.len()]);
+        }
+        if let Some((lengths, left)) = &mut self.lines {
+            for byte in &mut buffer[..len] {
+                (*byte, *left) = match (*byte, *left) {
+                    (_, 0) => (b'\n', line_length(lengths)),
+                    (b'\n', left) => (b' ', left - 1),
+                    (byte, left) => (byte, left - 1),
+                };
+            }
         }
         self.left -= len as u64;
         Ok(len)

@@ -45,6 +45,7 @@ pub struct Report {
     pub(super) has_packets: bool,
     pub(super) delay: Option<Delay>,
     pub(super) slips: u64,
+    pub(super) acknowledgements: Option<Acknowledgements>,
     pub(super) limits: Option<Limits>,
     pub(super) receptions: Vec<Reception>,
     pub(super) links: Vec<LinkReport>,
@@ -117,6 +118,12 @@ impl Report {
         self.slips
     }
 
+    /// What the source knows of its packets, under an acknowledged code.
+    #[must_use]
+    pub fn acknowledgements(&self) -> Option<Acknowledgements> {
+        self.acknowledgements
+    }
+
     /// How each link of a cascade or a tree fared, the source's first.
     #[must_use]
     pub fn links(&self) -> &[LinkReport] {
@@ -176,6 +183,18 @@ impl Report {
     pub fn receptions(&self) -> &[Reception] {
         &self.receptions
     }
+}
+
+/// What the source of an acknowledged code knows at the end of a run.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Acknowledgements {
+    /// The packets that are confirmed.
+    pub confirmed: u64,
+    /// How often it started to send a packet again.
+    pub repeated: u64,
+    /// Whether the run ended because nothing more got through. The rest of the input then counts as lost.
+    pub has_given_up: bool,
 }
 
 /// How one source's stream fared at one receiver.

@@ -8,6 +8,7 @@ use std::{format, io, vec};
 use relay_timing_core::{NodeId, Port};
 
 use super::accounting::{Accounting, Observer};
+use super::acknowledged::{AcknowledgedSink, AcknowledgedSource};
 use super::batch::InputQueue;
 use super::clock::Clock;
 use super::clocked::{Clocked, ClockedSink, PortRelay, PortSource, SlotRelay};
@@ -19,11 +20,13 @@ use super::options::{Flips, Options};
 use super::report::Limits;
 use super::xor::{Adder, Subtracter};
 use super::{Job, Link, Network};
+use crate::acknowledged;
 use crate::code::Code;
 use crate::error::{Error, Result, refuse};
-use crate::limits::MAX_SIMULATION_MEMORY;
+use crate::limits::{MAX_PACKET, MAX_SIMULATION_MEMORY};
 use crate::math::arith::SplitMix64;
 use crate::medium::Medium;
+use crate::stream::PacketLines;
 use crate::stream::frame::StreamFormat;
 use crate::word::Word;
 
@@ -123,7 +126,7 @@ impl<'a> Setup<'a> {
         let (network, options) = (self.network, self.options);
         // The links draw their seeds first, so that no other option moves their flips.
         let mut seeds = SplitMix64::new(options.seed);
-        let incoming = self.incoming(&mut seeds)?;
+        let (incoming, mut echo) = self.incoming(&mut seeds)?;
         let clocks = self.clocks(&mut seeds);
         let mut accounting = Accounting::new(network, self.horizon(), observer);
         accounting.report.has_packets = options.has_packets;
@@ -143,6 +146,7 @@ impl<'a> Setup<'a> {
             runners.push(Runner {
                 place: runners.len(),
                 incoming,
+                echo: echo.take(),
                 drivers,
                 input_queue: InputQueue::default(),
                 counts_noise,
@@ -166,14 +170,18 @@ impl<'a> Setup<'a> {
         Ok(chain.as_ref().map(Limits::of))
     }
 
-    /// The links into each node.
-    fn incoming(&self, seeds: &mut SplitMix64) -> Result<Vec<Vec<IncomingLink>>> {
+    /// The links into each node, and the one on which an acknowledged source hears its echoes. That has the
+    /// channel of link 0.
+    fn incoming(
+        &self,
+        seeds: &mut SplitMix64,
+    ) -> Result<(Vec<Vec<IncomingLink>>, Option<IncomingLink>)> {
         let (network, channels) = (self.network, &self.options.channels);
         let (path, depths) = (network.path(), network.depths());
         let noises = channels.noises(&path)?;
         let mut link = |parent: usize, place: usize| {
             let (from, to) = (network.nodes[parent].id, network.nodes[place].id);
-            let (link, depth) = (Link { from, to }, depths[parent]);
+            let (link, depth) = (Link { from, to }, depths[parent.min(place)]);
             let noise = (self.flips[depth.min(self.flips.len() - 1)], noises[depth]);
             let line = channels.open(link, path[depth], noise, seeds.next())?;
             let distant = match line.has_levels() {
@@ -189,9 +197,11 @@ impl<'a> Setup<'a> {
             })
         };
         let nodes = network.nodes.iter().enumerate();
-        nodes
+        let incoming = nodes
             .map(|(place, node)| node.parents.iter().map(|&at| link(at, place)).collect())
-            .collect()
+            .collect::<Result<_>>()?;
+        let echo = network.is_acknowledged().then(|| link(1, 0));
+        Ok((incoming, echo.transpose()?))
     }
 
     /// Each node's clock, if it is driven slot by slot. A node that started after the source would
@@ -241,16 +251,29 @@ impl<'a> Setup<'a> {
                 let rate = channel.bits as f64 / self.network.block as f64;
                 let load = self.options.load;
                 let arrivals = load.map(|load| Arrivals::new(load * rate, seeds.next()));
-                // An empty packet takes a third as much in the queue as on the air. One packet has
-                // partly left the queue, and one message may wait for its block.
-                let queue = 8 * 4 * QUEUE as u64;
-                accounting.add_source(place, InputReader::lines(input, channel, arrivals), queue);
+                let (limit, queue) = self.packet_queue();
+                let lines = PacketLines::with_limit(input, limit);
+                accounting.add_source(place, InputReader::lines(lines, channel, arrivals), queue);
             } else {
                 let supply = InputReader::frames(input, channel, self.payload(channel));
                 accounting.add_source(place, supply, 0);
             }
         }
         Ok(())
+    }
+
+    /// The most bytes in a packet, and the most bits that the packets in a source's queue cost.
+    fn packet_queue(&self) -> (usize, u64) {
+        match &self.network.code {
+            // An empty packet costs six times what it takes in the queue, which is rounded up to limbs.
+            Some(code) if code.is_acknowledged() => (
+                acknowledged::MAX_PACKET,
+                8 * 7 * code.layout().outbox_bytes() as u64,
+            ),
+            // An empty packet takes a third as much in the queue as on the air. One packet has
+            // partly left the queue, and one message may wait for its block.
+            _ => (MAX_PACKET, 8 * 4 * QUEUE as u64),
+        }
     }
 
     /// Sets up a job in `slots` slots.
@@ -262,6 +285,17 @@ impl<'a> Setup<'a> {
         clock: Option<Clock>,
         accounting: &mut Accounting<'_>,
     ) -> Result<Box<dyn Driver>> {
+        match (job, clock.clone()) {
+            (Job::Source { code, .. }, Some(clock)) if code.is_acknowledged() => {
+                let node = AcknowledgedSource::new(code)?;
+                return Ok(Box::new(Clocked { node, clock }));
+            }
+            (Job::Receiver { code, source, .. }, Some(clock)) if code.is_acknowledged() => {
+                let node = AcknowledgedSink::new(code, accounting.add_receiver(node, *source))?;
+                return Ok(Box::new(Clocked { node, clock }));
+            }
+            _ => {}
+        }
         let (has_packets, frame) = (self.options.has_packets, self.options.frame);
         let framing = Framing { has_packets, frame };
         let third = || Word::silent(slots / 3);

@@ -136,7 +136,8 @@ impl<'a> Simulation<'a> {
         self
     }
 
-    /// Whether each line of each input, without its LF, is a packet.
+    /// Whether each line of each input, without its LF, is a packet. An
+    /// [acknowledged](crate::CodeBuilder::acknowledged) code needs that.
     pub fn packets(mut self, has_packets: bool) -> Self {
         self.options.has_packets = has_packets;
         self
@@ -168,7 +169,8 @@ impl<'a> Simulation<'a> {
     ///
     /// On a shared medium the slots are all that reaches the link's receiver, from both sides. A node that
     /// works slot by slot may decide on a block's later slots only during that block. You see those as
-    /// [`Slot::ERASED`], and what you write there replaces whatever arrives.
+    /// [`Slot::ERASED`], and what you write there replaces whatever arrives. Under an acknowledged code the
+    /// source hears too, on a link from node 1 to node 0.
     pub fn disturb(mut self, change: impl FnMut(Link, u64, &mut [Slot]) + 'a) -> Self {
         self.disturbance = Some(Box::new(change));
         self

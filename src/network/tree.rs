@@ -171,6 +171,11 @@ impl Network {
                 "the relays of a tree take no share".into(),
             ));
         }
+        if code.is_acknowledged() {
+            return Err(Error::Unsupported(
+                "a tree has no acknowledgements, since one child's echo would hide another's silence".into(),
+            ));
+        }
         if !code.links().iter().all_equal() {
             return Err(Error::Unsupported(
                 "the links of a tree must all have the same symbols".into(),

@@ -122,6 +122,12 @@ impl Source {
         self.worker.lead(code, content, [spare, None], &mut turn)
     }
 
+    /// Under an acknowledged code, whether a block from its port has the echo that was due.
+    pub(crate) fn hears_echo(&mut self, turn: &mut Turn<'_>) -> Result<bool> {
+        Error::check_length(turn.slots().len(), self.code.block())?;
+        Ok(self.worker.hears_echo(self.code.construction(), turn))
+    }
+
     /// Forgets all that it has sent.
     pub fn reset(&mut self) {
         self.worker.reset(self.code.construction());

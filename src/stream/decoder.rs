@@ -59,8 +59,10 @@ impl Decoder {
     /// The decoder in the place of `node`; see [`Sink::at`].
     ///
     /// # Errors
-    /// [`Error::NoSuchNode`], or [`Error::Unsupported`] for an earlier relay with a steady share.
+    /// [`Error::NoSuchNode`], or [`Error::Unsupported`] for an earlier relay with a steady share, and for an
+    /// acknowledged code.
     pub fn at(code: &Code, node: NodeId) -> Result<Self> {
+        code.check_one_way()?;
         let shares = code.shares().iter().filter(|share| share.relay() < node);
         let channels = [Ok(StreamFormat::of_source(code))]
             .into_iter()

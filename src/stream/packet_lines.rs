@@ -24,6 +24,8 @@ use crate::error::{Error, Result};
 pub struct PacketLines<R> {
     input: BufReader<R>,
     line: Vec<u8>,
+    /// The most bytes in a packet.
+    limit: usize,
     /// The lines that have ended.
     lines: u64,
     state: State,
@@ -43,8 +45,13 @@ enum State {
 impl<R: Read> PacketLines<R> {
     /// Reads from `input`, which needs no buffer.
     pub fn new(input: R) -> Self {
+        Self::with_limit(input, MAX_PACKET)
+    }
+
+    pub(crate) fn with_limit(input: R, limit: usize) -> Self {
         Self {
             input: BufReader::with_capacity(BUFFER, input),
+            limit,
             line: Vec::new(),
             lines: 0,
             state: State::Reading,
@@ -90,10 +97,10 @@ impl<R: Read> PacketLines<R> {
         let found = memchr::memchr(b'\n', bytes);
         let len = found.unwrap_or(bytes.len());
         if self.state == State::Reading {
-            if self.line.len() + len > MAX_PACKET {
+            if self.line.len() + len > self.limit {
                 self.line.clear();
                 self.state = State::Skipping;
-                let (what, limit, unit) = ("the packet", MAX_PACKET, "bytes");
+                let (what, limit, unit) = ("the packet", self.limit, "bytes");
                 let error = Error::TooLarge { what, limit, unit };
                 return Err(error.in_line(self.lines + 1).into());
             }

@@ -102,6 +102,14 @@ pub fn shared(q: u32, block: usize, relays: usize) -> CodeBuilder {
     builder(q, block, relays).medium(Medium::Shared)
 }
 
+/// An acknowledged code with the least parity.
+pub fn acknowledged(q: u32, block: usize, relays: usize) -> CodeBuilder {
+    shared(q, block, relays)
+        .noise(1e-3)
+        .loss(1e-4)
+        .acknowledged(true)
+}
+
 pub fn unprotected_shared_kinds() -> [Code; 6] {
     let builders = [
         shared(1, 24, 4),

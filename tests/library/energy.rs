@@ -20,7 +20,7 @@ fn a_port_names_the_slots_of_both_neighbours_and_needs_no_others() {
             (code.relays() + 3) * code.idle_blocks() * code.block(),
         );
         while left > 0 {
-            left -= usize::from(line.has_ended);
+            left -= usize::from(line.ends.has_ended);
             let plans = line.slot();
             for ((earlier, role), (later, later_role)) in plans.iter().tuple_windows() {
                 let is_heard = *later_role == Activity::HearPredecessor;
@@ -29,7 +29,7 @@ fn a_port_names_the_slots_of_both_neighbours_and_needs_no_others() {
                     "{code:?}"
                 );
                 // A relay that searches again still hears its successor's last blocks.
-                let is_searching = line.has_ended && *role == Activity::HearPredecessor;
+                let is_searching = line.ends.has_ended && *role == Activity::HearPredecessor;
                 let is_expected = *role == Activity::HearSuccessor || is_searching;
                 assert!(
                     later.is_silent() || is_expected || code.medium() == Medium::Directed,
@@ -50,7 +50,7 @@ fn a_port_names_the_slots_of_both_neighbours_and_needs_no_others() {
                 .filter(|plan| plan.1 == Activity::Sleep)
                 .count();
         }
-        assert_eq!(line.frames, [0, 20, 40, 60, 80], "{code:?}");
+        assert_eq!(line.ends.frames, [0, 20, 40, 60, 80], "{code:?}");
         assert!(
             asleep > 0 && (echoes > 0) == (code.medium() == Medium::Shared),
             "{code:?}"

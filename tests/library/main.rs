@@ -1,6 +1,8 @@
 //! The library through its public API, against brute force, published values and second methods.
 #![cfg(feature = "std")]
 
+mod acknowledged_faults;
+mod acknowledged_runs;
 mod adaptors;
 mod api;
 mod bare_runs;
@@ -28,6 +30,7 @@ mod planner;
 mod ports;
 mod protected;
 mod radios;
+mod referee;
 mod reference;
 mod search;
 mod shared_faults;

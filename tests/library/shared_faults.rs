@@ -14,7 +14,7 @@ const FRAMES: usize = 5;
 #[track_caller]
 fn frames_lost(code: &Code, data: &[u8], mishaps: &[(usize, usize, Mishap)]) -> usize {
     let (mut line, mut now) = (Line::new(code, data, FRAME), 0);
-    while !line.has_ended || mishaps.iter().any(|mishap| mishap.0 >= now) {
+    while !line.ends.has_ended || mishaps.iter().any(|mishap| mishap.0 >= now) {
         for &(_, node, mishap) in mishaps.iter().filter(|mishap| mishap.0 == now) {
             line.inflict(node, mishap);
         }
@@ -26,7 +26,7 @@ fn frames_lost(code: &Code, data: &[u8], mishaps: &[(usize, usize, Mishap)]) -> 
         line.is_silent_for(4),
         "{code:?} never falls silent after {mishaps:?}"
     );
-    FRAMES - line.frames.len()
+    FRAMES - line.ends.frames.len()
 }
 
 /// The slots that a stream takes at the source, and until it has left the line.

@@ -73,4 +73,11 @@ impl<'a> Node<'a> {
             .then_some(turn)
             .ok_or(Misuse::WrongLength { len, expected })
     }
+
+    pub(super) fn check_acknowledged<'t>(&self, turn: Turn<'t>) -> Result<Turn<'t>, Misuse> {
+        match self.layout.is_acknowledged() {
+            true => self.check(turn),
+            false => Err(Misuse::NotAcknowledged),
+        }
+    }
 }

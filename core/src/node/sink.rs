@@ -1,12 +1,13 @@
 //! A node that only listens.
 
 use super::common::Node;
+use crate::acknowledged::Inbox;
 use crate::content::{Content, Heard};
 use crate::error::Misuse;
 use crate::health::Health;
 use crate::id::NodeId;
 use crate::layout::Layout;
-use crate::turn::Turn;
+use crate::turn::{Block, Turn};
 
 /// The end of a cascade, or a listener anywhere along it: turns each block into its message.
 #[derive(Debug)]
@@ -60,6 +61,27 @@ impl<'a> Sink<'a> {
                     );
                 });
         Ok(heard.map(|()| node.station.content()))
+    }
+
+    /// Under an [acknowledged](crate::acknowledged) code: decodes a block from the sink's port, puts its
+    /// packets into the inbox, and writes the answer in its place.
+    ///
+    /// # Errors
+    /// [`Misuse::WrongLength`], [`Misuse::NotAcknowledged`], or [`Misuse::NoSuchNode`] for a listener in a
+    /// relay's place.
+    pub fn step_acknowledged(
+        &mut self,
+        block: &mut Block<impl AsMut<[u64]>>,
+        inbox: &mut Inbox<impl AsRef<[u64]> + AsMut<[u64]>>,
+    ) -> Result<Heard<'_>, Misuse> {
+        let (turn, layout) = (
+            self.0.check_acknowledged((&mut *block).into())?,
+            self.0.layout,
+        );
+        Misuse::check_node(self.0.station.node(), layout.sink().0, layout.sink().0)?;
+        let heard = self.step(turn)?;
+        inbox.answer(layout, heard.unwrap_or(Content::Off), &mut block.into());
+        Ok(heard)
     }
 
     /// What it has seen of the link that it listens to.

@@ -1,12 +1,13 @@
 //! The first node.
 
 use super::common::Node;
+use crate::acknowledged::Outbox;
 use crate::content::Content;
 use crate::error::Misuse;
 use crate::id::NodeId;
 use crate::layout::Layout;
 use crate::limbs;
-use crate::turn::Turn;
+use crate::turn::{Block, Turn};
 
 /// Node 0: turns one [`Content`] per block into its slots.
 #[derive(Debug)]
@@ -41,5 +42,25 @@ impl<'a> Source<'a> {
             .station
             .lead(layout, &mut node.codecs, content, [None; 2], &mut turn);
         Ok(())
+    }
+
+    /// Under an [acknowledged](crate::acknowledged) code: looks for the echo in a block from the source's
+    /// port, and writes the outbox's next block in its place.
+    ///
+    /// # Errors
+    /// [`Misuse::WrongLength`], or [`Misuse::NotAcknowledged`] or [`Misuse::MessageOutOfRange`] with an outbox
+    /// of another code.
+    pub fn step_acknowledged(
+        &mut self,
+        block: &mut Block<impl AsMut<[u64]>>,
+        outbox: &mut Outbox<impl AsRef<[u64]> + AsMut<[u64]>>,
+    ) -> Result<(), Misuse> {
+        let (turn, layout) = (self.0.check_acknowledged(block.into())?, self.0.layout);
+        let (bits, most) = (outbox.bits(), layout.bits());
+        if bits > most {
+            return Err(Misuse::MessageOutOfRange { bits, most });
+        }
+        let content = outbox.next_content(self.0.station.hears_echo(layout, &turn));
+        self.step(turn, content)
     }
 }

@@ -10,20 +10,20 @@ use crate::mask;
 /// The most bytes in a packet.
 pub const MAX_PACKET: usize = u16::MAX as usize;
 
-pub(super) const PADDING: u8 = 0;
-pub(super) const LONG: u8 = u8::MAX;
+pub(crate) const PADDING: u8 = 0;
+pub(crate) const LONG: u8 = u8::MAX;
 
 static CRC: Crc<u32> = Crc::<u32>::new(&CRC_32_ISO_HDLC);
 
 /// Whose packets they are, and how many bits a block carries for them.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct PacketFormat {
-    pub(super) node: NodeId,
-    pub(super) bits: usize,
+pub(crate) struct PacketFormat {
+    pub(crate) node: NodeId,
+    pub(crate) bits: usize,
 }
 
 impl PacketFormat {
-    pub(super) const fn new(layout: &Layout<'_>, node: NodeId) -> Result<Self, Misuse> {
+    pub(crate) const fn new(layout: &Layout<'_>, node: NodeId) -> Result<Self, Misuse> {
         let bits = match layout.share(node) {
             Some(share) if !share.is_steady() => share.bits(),
             None if node.0 == 0 => layout.bits(),
@@ -32,12 +32,12 @@ impl PacketFormat {
         Ok(Self { node, bits })
     }
 
-    pub(super) const fn limbs(self) -> usize {
+    pub(crate) const fn limbs(self) -> usize {
         mask::limbs(self.bits)
     }
 
     /// The checksum at the start of a frame. So a node with another code takes no packet for good.
-    pub(super) fn checksum(self) -> Checksum {
+    pub(crate) fn checksum(self) -> Checksum {
         let mut digest = CRC.digest();
         digest.update(&(self.node.0 as u32).to_be_bytes());
         digest.update(&(self.bits as u32).to_be_bytes());
@@ -47,14 +47,14 @@ impl PacketFormat {
 
 /// A running CRC-32.
 #[derive(Clone)]
-pub(super) struct Checksum(Digest<'static, u32>);
+pub(crate) struct Checksum(Digest<'static, u32>);
 
 impl Checksum {
-    pub(super) fn push(&mut self, byte: u8) {
+    pub(crate) fn push(&mut self, byte: u8) {
         self.0.update(&[byte]);
     }
 
-    pub(super) fn value(&self) -> u32 {
+    pub(crate) fn value(&self) -> u32 {
         self.0.clone().finalize()
     }
 }

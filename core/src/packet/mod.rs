@@ -8,6 +8,7 @@
 //! | any | the payload |
 //! | 4 | CRC-32 of the node, its bits per block, and all the frame's bytes so far but its checksums |
 
+pub(crate) mod bits;
 pub(crate) mod format;
 pub(crate) mod reader;
 mod sequence;

@@ -1,5 +1,6 @@
 //! Messages to packets.
 
+use super::bits::Unpacker;
 use super::format::{Checksum, LONG, PADDING, PacketFormat};
 use super::sequence::Sequence;
 use crate::content::{Content, Heard};
@@ -28,8 +29,7 @@ pub struct PacketReader<M> {
     format: PacketFormat,
     memory: M,
     next_byte: Next,
-    /// The bits so far of an incomplete byte, with a 1 above them to mark their number.
-    rest: u32,
+    rest: Unpacker,
     len: usize,
     filled: usize,
     number: u8,
@@ -55,14 +55,17 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> PacketReader<M> {
     /// to 8 bytes for each limb of `memory`.
     ///
     /// # Errors
-    /// [`Misuse::NoShare`].
+    /// [`Misuse::NoShare`] or [`Misuse::Acknowledged`].
     pub fn new(layout: &Layout<'_>, sender: NodeId, memory: M) -> Result<Self, Misuse> {
+        if layout.is_acknowledged() {
+            return Err(Misuse::Acknowledged);
+        }
         let format = PacketFormat::new(layout, sender)?;
         Ok(Self {
             format,
             memory,
             next_byte: Next::Length,
-            rest: 1,
+            rest: Unpacker::EMPTY,
             len: 0,
             filled: 0,
             number: 0,
@@ -108,7 +111,7 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> PacketReader<M> {
 
     fn is_within_packet(&self) -> bool {
         match self.next_byte {
-            Next::Length => !self.rest.is_power_of_two(),
+            Next::Length => !self.rest.is_zero(),
             Next::Rest => false,
             _ => true,
         }
@@ -128,7 +131,9 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> PacketReader<M> {
             // A relay's packets only pause while the source's blocks are missing.
             _ if self.format.node != NodeId::SOURCE => {}
             _ => {
-                let is_open = self.packets > 0 && self.next_byte == Next::Length && self.rest == 1;
+                let is_open = self.packets > 0
+                    && self.next_byte == Next::Length
+                    && self.rest == Unpacker::EMPTY;
                 self.is_damaged = self.is_cut() || is_open;
                 self.is_suspect |= heard.is_err() && self.packets == 0;
                 self.restart(if heard.is_err() {
@@ -141,7 +146,7 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> PacketReader<M> {
     }
 
     fn restart(&mut self, next_byte: Next) {
-        (self.next_byte, self.rest, self.packets) = (next_byte, 1, 0);
+        (self.next_byte, self.rest, self.packets) = (next_byte, Unpacker::EMPTY, 0);
         self.checksum = self.format.checksum();
     }
 
@@ -155,12 +160,7 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> PacketReader<M> {
         }
         let mut left = self.format.bits;
         while left > 0 && self.next_byte != Next::Rest {
-            let taken = (8 - self.rest.ilog2() as usize).min((left - 1) % 64 + 1);
-            left -= taken;
-            let limb = message.get(left / 64).copied().unwrap_or(0);
-            self.rest = self.rest << taken | (limb >> (left % 64)) as u32 & ((1 << taken) - 1);
-            if self.rest > 0xFF {
-                let byte = core::mem::replace(&mut self.rest, 1) as u8;
+            if let Some(byte) = self.rest.read(message, &mut left) {
                 self.read_byte(byte, deliver);
             }
         }

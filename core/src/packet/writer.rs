@@ -1,5 +1,6 @@
 //! Packets to messages.
 
+use super::bits::Packer;
 use super::format::{Checksum, LONG, MAX_PACKET, PacketFormat};
 use super::sequence::Sequence;
 use crate::content::Content;
@@ -51,8 +52,8 @@ pub struct PacketWriter<M> {
     /// The bytes of the current payload that are still to be sent, and whether its checksum is.
     left: usize,
     is_unsealed: bool,
-    /// The bits of a byte that did not fit the last message, and their number.
-    rest: (u8, usize),
+    /// The bits of a byte that did not fit the last message.
+    rest: Packer,
 }
 
 impl Layout<'_> {
@@ -100,7 +101,7 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> PacketWriter<M> {
             pending_len: 0,
             left: 0,
             is_unsealed: false,
-            rest: (0, 0),
+            rest: Packer::default(),
         })
     }
 
@@ -121,7 +122,8 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> PacketWriter<M> {
     pub fn reset(&mut self) {
         self.idle.restart();
         (self.state, self.next, self.used) = (State::Between, Sequence::default(), 0);
-        (self.pending_len, self.left, self.is_unsealed, self.rest) = (0, 0, false, (0, 0));
+        (self.pending_len, self.left, self.is_unsealed, self.rest) =
+            (0, 0, false, Packer::default());
     }
 
     /// The node whose packets it takes.
@@ -156,16 +158,7 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> PacketWriter<M> {
     /// [`Misuse::QueueFull`], or [`Misuse::PacketTooLong`] if it can never fit.
     pub fn push(&mut self, packet: &[u8]) -> Result<(), Misuse> {
         let (len, most) = (packet.len(), MAX_PACKET.min(self.capacity - LENGTH));
-        match self.room() {
-            _ if len > most => return Err(Misuse::PacketTooLong { len, most }),
-            Some(room) if len <= room => {}
-            room => {
-                return Err(Misuse::QueueFull {
-                    len,
-                    room: room.unwrap_or(0),
-                });
-            }
-        }
+        Misuse::check_room(len, self.room(), most)?;
         for bytes in [&(len as u16).to_be_bytes(), packet] {
             let tail = self.wrap(self.head + self.used);
             let ring: &mut [u8] =
@@ -236,22 +229,17 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> PacketWriter<M> {
 
     /// Writes the frame's next bits into the message, and says whether there were any.
     fn fill(&mut self) -> bool {
-        let (mut free, (mut byte, mut count)) = (self.format.bits, self.rest);
+        let mut free = self.format.bits;
         while free > 0 {
-            if count == 0 {
+            if self.rest.is_empty() {
                 let Some(next) = self.next_byte() else {
                     self.end_frame();
                     break;
                 };
-                (byte, count) = (next, 8);
+                self.rest = Packer::of(next);
             }
-            // No run of bits crosses from one limb into the next.
-            let taken = count.min((free - 1) % 64 + 1);
-            (free, count) = (free - taken, count - taken);
-            let bits = u32::from(byte) >> count & ((1 << taken) - 1);
-            self.memory.as_mut()[free / 64] |= u64::from(bits) << (free % 64);
+            free = self.rest.write(self.memory.as_mut(), free);
         }
-        self.rest = (byte, count);
         free < self.format.bits
     }
 

@@ -1,6 +1,7 @@
 //! A node's state, and its whole step as a source, a relay or a sink. It serves any layout, and both
 //! forms of the [`Codecs`].
 
+mod echo;
 mod hearing;
 mod lane;
 mod payloads;
@@ -34,6 +35,7 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Station<M> {
             phase: 0,
             kind: Kind::Off,
             sent: [Kind::Off; 2],
+            echo: [Kind::Off; 2],
             is_out_of_step: [false; 2],
             health: Health::default(),
         };
@@ -88,6 +90,12 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Station<M> {
         step
     }
 
+    /// Whether the source has heard its successor pass on the block that was due. After a gap in its own
+    /// steps it has not.
+    pub fn hears_echo(&mut self, layout: &Layout<'_>, turn: &Turn<'_>) -> bool {
+        turn.cue == Cue::InStep && self.step(layout).hears_echo(turn)
+    }
+
     /// Writes the block for some content, whose message is in range. This is the step of the source,
     /// with its `spare` message, or of a relay that takes the source's place, with its `own`.
     ///
@@ -122,7 +130,13 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Station<M> {
         own: impl FnOnce() -> Option<&'o [u64]>,
     ) -> Result<Result<(), Fault>, C::Error> {
         let mut step = self.begin(layout, turn);
-        let heard = step.hear(codecs, turn);
+        let mut heard = step.hear(codecs, turn);
+        if layout.is_acknowledged()
+            && heard.is_ok_and(|kind| kind != Kind::Off)
+            && !step.hears_echo(turn)
+        {
+            heard = Err(Fault::NoEcho);
+        }
         if heard == Ok(Kind::Message) {
             step.add_own(codecs, own());
         }

@@ -39,6 +39,7 @@ buffers! {
         /// On a shared medium, the slots in which its successor sends meanwhile.
         successor,
         /// A ring with an entry for each later relay: a message, and its pattern if some leg repeats it.
+        /// Under an acknowledged fixed schedule, the successor's next two words.
         history,
         /// On a shared medium, the mask of the ring's entries that stand for idle blocks.
         idle_entries,
@@ -123,7 +124,11 @@ impl Sizes {
             counters: 1,
             listening: mask,
             successor: if layout.is_shared { mask } else { 0 },
-            history: depth.saturating_sub(1) * entry,
+            history: if depth == 1 && node < layout.relays && layout.is_acknowledged() {
+                2 * layout.legs[node + 1].slots.div_ceil(8)
+            } else {
+                depth.saturating_sub(1) * entry
+            },
             idle_entries: if layout.is_shared {
                 mask::limbs(depth)
             } else {

@@ -27,6 +27,8 @@ pub(super) struct State {
     pub(super) kind: Kind,
     /// The kind of its last block in each cascade, which its successor sends next.
     pub(super) sent: [Kind; 2],
+    /// The kind of the block before that, which its successor sends in the next block that it hears.
+    pub(super) echo: [Kind; 2],
     /// Whether each cascade has had a fault since its last block without a message.
     pub(super) is_out_of_step: [bool; 2],
     pub(super) health: Health,
@@ -36,7 +38,8 @@ impl State {
     /// Makes every lane that of a node which has heard nothing.
     fn forget(&mut self, layout: &Layout<'_>, sizes: &Sizes, lanes: &mut [u64]) {
         let node = self.node.0;
-        (self.sent, self.is_out_of_step) = ([Kind::Off; 2], [false; 2]);
+        (self.sent, self.echo) = ([Kind::Off; 2], [Kind::Off; 2]);
+        self.is_out_of_step = [false; 2];
         for phase in 0..layout.lag {
             for (index, segment) in layout.segments[..sizes.segments].iter().enumerate() {
                 let before = (index < sizes.heard).then(|| &layout.legs[segment.leg(node - 1)]);
@@ -66,15 +69,15 @@ impl State {
 /// A station with its memory divided into [`Buffers`](super::sizes::Buffers).
 #[derive(Debug)]
 pub struct Step<'a> {
-    layout: &'a Layout<'a>,
-    sizes: &'a Sizes,
-    state: &'a mut State,
+    pub(super) layout: &'a Layout<'a>,
+    pub(super) sizes: &'a Sizes,
+    pub(super) state: &'a mut State,
     /// What the block carries.
     pub payloads: Payloads<'a>,
     spare: &'a mut [u64],
-    lanes: &'a mut [u64],
-    open: &'a mut [u64],
-    pattern: &'a mut [u64],
+    pub(super) lanes: &'a mut [u64],
+    pub(super) open: &'a mut [u64],
+    pub(super) pattern: &'a mut [u64],
     covered: &'a mut [u64],
     link: &'a mut [u64],
 }
@@ -244,7 +247,9 @@ impl<'a> Step<'a> {
         if kind != Kind::Message || self.layout.legs[link].slots < block.len() {
             block.fill(0);
         }
-        let sent = self.encode(codecs, kind, Some(block));
+        let sent = self
+            .encode(codecs, kind, Some(block))
+            .and_then(|()| self.expect_word(codecs, kind));
         match (kind, self.layout.link_codes.code(link)) {
             _ if sent.is_err() => {
                 block.fill(0);
@@ -259,7 +264,9 @@ impl<'a> Step<'a> {
                 .for_each(|beacon| beacon.write(block)),
             _ => {}
         }
+        let echo = self.state.sent[self.state.phase];
         self.advance(kind, sent.is_ok(), turn);
+        self.listen_for(echo, turn);
         sent
     }
 
@@ -286,6 +293,7 @@ impl<'a> Step<'a> {
     #[inline]
     fn advance(&mut self, kind: Kind, is_encoded: bool, turn: &mut Turn<'_>) {
         let echo = core::mem::replace(&mut self.state.sent[self.state.phase], kind);
+        self.state.echo[self.state.phase] = echo;
         if !is_encoded {
             self.forget();
         }

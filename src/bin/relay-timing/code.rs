@@ -15,7 +15,7 @@ use crate::lists::{self, PerLink};
 pub struct CodeArgs {
     /// A code file from `plan -o`, in place of the other flags
     #[arg(long, value_name = "FILE")]
-    #[arg(conflicts_with_all = ["relays", "q", "block", "scheme", "share", "links", "noise", "loss", "lag", "time_sharing", "medium"])]
+    #[arg(conflicts_with_all = ["relays", "q", "block", "scheme", "share", "links", "noise", "loss", "lag", "time_sharing", "medium", "acknowledged"])]
     pub code: Option<PathBuf>,
 
     /// Number of relays, 0 to 1000
@@ -41,6 +41,10 @@ pub struct CodeArgs {
     /// directed, if a node hears only its predecessor; shared, if it hears its successor too
     #[arg(long, value_name = "M", default_value_t)]
     pub medium: Medium,
+
+    /// Nodes check their successor's echo, and the source repeats lost packets; needs --medium shared and --noise
+    #[arg(long)]
+    pub acknowledged: bool,
 
     /// Relay V adds BITS of its own to each block; may repeat
     #[arg(long, value_name = "V=BITS")]
@@ -97,6 +101,7 @@ impl CodeArgs {
         builder = builder
             .block(self.block)
             .medium(self.medium)
+            .acknowledged(self.acknowledged)
             .scheme(self.scheme);
         builder = builder.lag(self.lag).time_sharing(self.time_sharing);
         if let Some(noise) = &self.noise {
@@ -122,6 +127,15 @@ pub struct PipeArgs {
 
     #[command(flatten)]
     pub code: CodeArgs,
+}
+
+impl PipeArgs {
+    /// Its code, which must work without a way back.
+    pub fn load(&self) -> Result<Code> {
+        let code = self.code.load()?;
+        code.check_one_way()?;
+        Ok(code)
+    }
 }
 
 /// Names the input in an error about its slots. The errors of files name them already.

@@ -64,7 +64,14 @@ pub fn describe(code: &relay_timing::Code) -> String {
     let lag = if code.lag() == 2 { ", lag 2" } else { "" };
     let (scheme, block) = (code.scheme(), code.block());
     let medium = medium(code.medium());
-    format!("{scheme}, {relays} relay{plural}, q = {q}, blocks of {block} slots{lag}{medium}")
+    let acknowledged = if code.is_acknowledged() {
+        ", acknowledged"
+    } else {
+        ""
+    };
+    format!(
+        "{scheme}, {relays} relay{plural}, q = {q}, blocks of {block} slots{lag}{medium}{acknowledged}"
+    )
 }
 
 /// What a title adds for a medium. The default goes without saying.

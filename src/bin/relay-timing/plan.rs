@@ -105,6 +105,7 @@ fn report(code: &Code) -> Value {
         "links": code.links().iter().map(|link| link.q()).collect_vec(),
         "lag": code.lag(),
         "medium": code.medium().to_string(),
+        "acknowledged": code.is_acknowledged(),
         "sending": code.sending(),
         "pulses_per_bit": code.pulses_per_bit(),
         "segments": segments.collect_vec(),

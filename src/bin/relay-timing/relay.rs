@@ -42,7 +42,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let (code, node) = (args.pipe.code.load()?, NodeId(args.node));
+    let (code, node) = (args.pipe.load()?, NodeId(args.node));
     let mut relay = Forwarder::new(&code, node)?;
     if args.packets && args.own.is_some() {
         relay = relay.with_own_packets(DEFAULT_QUEUE)?;

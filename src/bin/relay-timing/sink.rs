@@ -288,7 +288,7 @@ impl Delivery {
 }
 
 pub fn run(args: Args) -> Result<Outcome> {
-    let code = args.pipe.code.load()?;
+    let code = args.pipe.load()?;
     let decoder = Decoder::at(&code, args.node.map_or(code.sink(), NodeId))?;
     let payload = if args.packets {
         DataKind::Packets

@@ -36,7 +36,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let code = args.pipe.code.load()?;
+    let code = args.pipe.load()?;
     if args.packets {
         return send_packets(&args, &code);
     }

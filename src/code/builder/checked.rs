@@ -10,7 +10,7 @@ use relay_timing_core::Share;
 use super::CodeBuilder;
 use crate::code::Code;
 use crate::code::parity::loses_at_most;
-use crate::code::scheme::{BuildOptions, rules};
+use crate::code::scheme::{BuildOptions, answer, rules};
 use crate::code::spec::{At, Key, KeyedError, Protection, Spec};
 use crate::error::{Error, Result, refuse};
 use crate::limits::MAX_RELAYS;
@@ -41,6 +41,7 @@ impl CodeBuilder {
         let mut spec = Spec {
             links: self.alphabets()?,
             medium: self.medium,
+            is_acknowledged: self.is_acknowledged,
             block: self.block,
             scheme: self.scheme,
             order: self.order,
@@ -58,6 +59,7 @@ impl CodeBuilder {
         };
         spec.check_request()?;
         spec.protection = self.protection(&spec.links)?;
+        answer::check(&spec).at(Key::Acknowledged)?;
         rules(spec.scheme).check(&spec)?;
         Ok(spec)
     }

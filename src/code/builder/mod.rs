@@ -43,6 +43,7 @@ pub struct CodeBuilder {
     block: usize,
     relays: Option<usize>,
     medium: Medium,
+    is_acknowledged: bool,
     scheme: Scheme,
     order: Order,
     weights: Option<Vec<usize>>,
@@ -72,6 +73,7 @@ impl Default for CodeBuilder {
             block: 1024,
             relays: None,
             medium: Medium::default(),
+            is_acknowledged: false,
             scheme: Scheme::default(),
             order: Order::default(),
             weights: None,
@@ -161,6 +163,16 @@ impl CodeBuilder {
     /// medium.
     pub fn medium(self, medium: Medium) -> Self {
         Self { medium, ..self }
+    }
+
+    /// Whether each node checks that its successor has passed a block on, so that the source can repeat what
+    /// was lost. Such a code carries the packets of [`acknowledged`](crate::acknowledged). It needs a shared
+    /// [`medium`](Self::medium) and a [`noise`](Self::noise), and takes no shares.
+    pub fn acknowledged(self, is_acknowledged: bool) -> Self {
+        Self {
+            is_acknowledged,
+            ..self
+        }
     }
 
     /// The scheme; timing by default.

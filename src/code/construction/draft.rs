@@ -2,6 +2,7 @@
 
 use alloc::sync::Arc;
 use alloc::vec::Vec;
+use core::ops::Range;
 
 use itertools::Itertools;
 use num_bigint::BigUint;
@@ -19,6 +20,8 @@ pub(crate) struct Draft {
     pub(crate) parts: Vec<PartDraft>,
     /// One for each link, or none.
     pub(crate) runs: Vec<Run>,
+    /// The slots in which the sink of an acknowledged code answers.
+    pub(crate) answer: Option<Range<usize>>,
     /// The bytes of the tables that several codecs or links share.
     pub(crate) shared_memory: usize,
 }
@@ -136,7 +139,8 @@ impl Draft {
         }
     }
 
-    /// The mean number of transmissions in a block with a message, at each node that has legs.
+    /// The mean number of transmissions in a block with a message, at each node that has legs, and at a sink
+    /// that answers.
     pub(crate) fn mean_weights(&self) -> Vec<f64> {
         let mut weights = alloc::vec![0.0; self.segments[0].legs.len()];
         for segment in &self.segments {
@@ -157,6 +161,7 @@ impl Draft {
             let tail = word::weight(Slot::from_bytes(tail));
             *weight += checks.len() as f64 * leg.alphabet.fill() + tail as f64;
         }
+        weights.extend(self.answer.as_ref().map(|slots| slots.len() as f64 / 2.0));
         weights
     }
 

@@ -113,7 +113,8 @@ impl Records {
             &records.legs,
         )
         .with_shares(&spec.shares, &records.parts)
-        .with_parities(&records.parities);
+        .with_parities(&records.parities)
+        .with_answer(self.draft().answer.clone().unwrap_or_default());
         match spec.medium {
             Medium::Directed => layout,
             Medium::Shared => layout.on_shared_medium(),

@@ -66,6 +66,8 @@ records! {
         idle: Vec<IdleEntry>,
         #[serde(default)]
         medium: Option<String>,
+        #[serde(default)]
+        acknowledged: Lenient<bool>,
     }
 
     struct ShareEntry {
@@ -144,6 +146,7 @@ impl Description {
         let mut description = Self {
             format: Lenient(1),
             medium: (spec.medium != Medium::default()).then(|| spec.medium.to_string()),
+            acknowledged: Lenient(spec.is_acknowledged),
             scheme: Some(spec.scheme.to_string()),
             order: Some(spec.order.to_string()),
             q: is_equal.then(|| Lenient(spec.alphabet().q())),
@@ -258,6 +261,7 @@ impl Description {
         check_format(self.format.0)?;
         let mut builder = self.add_newer_requests(Code::builder().block(self.block.0))?;
         builder = builder.weights(unwrap(&self.weights)).spare(self.spare.0);
+        builder = builder.acknowledged(self.acknowledged.0);
         if let Some(relays) = self.relays {
             builder = builder.relays(relays.0);
         }
@@ -324,6 +328,7 @@ impl Description {
         match key {
             Key::Format => ("format", None),
             Key::Medium => ("medium", None),
+            Key::Acknowledged => ("acknowledged", None),
             Key::Scheme => ("scheme", None),
             Key::Order => ("order", None),
             Key::Links => ("links", None),

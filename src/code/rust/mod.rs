@@ -19,6 +19,10 @@ use crate::medium::Medium;
 /// What is the same for every code: the sizes and the constructors.
 const NODES: &str = include_str!("nodes.rs.in");
 
+/// The same for the queues of packets, without and with acknowledgements.
+const PACKETS: &str = include_str!("packets.rs.in");
+const ACKNOWLEDGED: &str = include_str!("acknowledged.rs.in");
+
 /// The columns that a line of a table may fill.
 const WIDTH: usize = 100;
 
@@ -65,16 +69,23 @@ impl Code {
         if self.medium() == Medium::Shared {
             value += ".on_shared_medium()";
         }
+        let (mut queues, mut imports, mut names) = (PACKETS, "", " PacketReader, PacketWriter,");
+        if self.is_acknowledged() {
+            value += &format!(".with_answer({:?})", layout.answer());
+            imports = "use relay_timing_core::acknowledged::{Inbox, Outbox};\n";
+            (queues, names) = (ACKNOWLEDGED, "");
+        }
         Ok(format!(
             "// Written by `relay-timing plan --emit rust`. Plan again instead of editing it.\n\
              \n\
+             {imports}\
              use relay_timing_core::layout::{{self, Layout}};\n\
-             use relay_timing_core::{{Misuse, NodeId, PacketReader, PacketWriter, Port, Relay, Sink, Source}};\n\
+             use relay_timing_core::{{Misuse, NodeId,{names} Port, Relay, Sink, Source}};\n\
              \n\
              {}\
              #[rustfmt::skip]\n\
              pub static LAYOUT: Layout<'static> = {value};\n\
-             {NODES}{}",
+             {NODES}{queues}{}",
             self.rust_summary(),
             tables.text
         ))
@@ -101,6 +112,7 @@ impl Code {
         if self.medium() == Medium::Shared {
             lines.push("medium: shared".into());
         }
+        lines.extend(self.is_acknowledged().then(|| "acknowledged".into()));
         if let Some(protection) = self.protection() {
             let noise = each(protection.noise().iter().map(|noise| format!("{noise:e}")));
             let corrects = each(protection.corrects().iter());

@@ -1,5 +1,6 @@
 //! The schemes. Each folder has one scheme's rules, planning, codecs and workers.
 
+pub(super) mod answer;
 mod blind;
 mod fixed;
 mod forward;

@@ -36,6 +36,11 @@ pub(crate) trait Worker:
         refuse("this node cannot take the source's place")
     }
 
+    /// Whether the source of an acknowledged code has heard the echo that was due.
+    fn hears_echo(&mut self, _: &Construction, _: &Turn<'_>) -> bool {
+        false
+    }
+
     fn forward(&mut self, _: &Construction, _own: Option<&[u64]>, _: &mut Turn<'_>) -> Result<()> {
         refuse("this node is no relay")
     }
@@ -102,6 +107,10 @@ impl Worker for StationWorker {
             .station
             .lead(&code.layout(), codecs, content, spare_and_own, turn);
         led.map_err(|error| *error)
+    }
+
+    fn hears_echo(&mut self, code: &Construction, turn: &Turn<'_>) -> bool {
+        self.station.hears_echo(&code.layout(), turn)
     }
 
     fn forward(

@@ -10,6 +10,7 @@ use crate::error::Error;
 pub(crate) enum Key {
     Format,
     Medium,
+    Acknowledged,
     Scheme,
     Order,
     Q,

@@ -120,6 +120,7 @@ pub(crate) struct Spec {
     /// The source's first.
     pub(crate) links: Vec<Alphabet>,
     pub(crate) medium: Medium,
+    pub(crate) is_acknowledged: bool,
     pub(crate) block: usize,
     pub(crate) scheme: Scheme,
     pub(crate) order: Order,

@@ -3,6 +3,7 @@
 use relay_timing_core::Slot;
 
 use super::Level;
+use crate::limits::MAX_Q;
 use crate::math::arith::SplitMix64;
 use crate::network::random::{Runs, log_uniform};
 use crate::word::Alphabet;
@@ -36,9 +37,9 @@ pub(super) fn hits(
     }
 }
 
-/// Whether a slot is one of the alphabet's letters, and so not erased.
+/// Whether a slot is not erased. With q = 255 none is.
 pub(super) fn is_letter(slot: Slot, alphabet: Alphabet) -> bool {
-    u32::from(slot.to_byte()) <= alphabet.q()
+    slot != Slot::ERASED || alphabet.q() == MAX_Q
 }
 
 /// Changes each letter, with this probability, to one of the others.

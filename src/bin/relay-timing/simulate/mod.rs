@@ -28,6 +28,7 @@ Examples:
   relay-timing simulate --random 1000000
   relay-timing simulate --noise 1e-3 --unaligned --packets --load 0.5 README.md
   relay-timing simulate --noise 1e-2 --snr 16 --channel z:1e-3 --random 100000
+  relay-timing simulate --medium shared --noise 1e-3 --acknowledged --packets --random 100000
   relay-timing simulate --q 1 --tree 1-2,1-3,2-4 --flip 1e-5 --seed 7 --frame 256 README.md
   relay-timing simulate --q 1 --butterfly README.md CHANGELOG.md")]
 pub struct Args {
@@ -86,6 +87,14 @@ impl Feed {
     }
 }
 
+/// Random bytes, whose lines fit an acknowledged code's packets if they must.
+fn random(len: u64, seed: u64, is_acknowledged: bool) -> RandomBytes {
+    match is_acknowledged {
+        true => RandomBytes::new(len, seed).in_lines(),
+        false => RandomBytes::new(len, seed),
+    }
+}
+
 pub fn run(mut args: Args) -> Result<Outcome> {
     if let Some(tree) = &args.tree {
         args.code.relays = tree.relays();
@@ -97,6 +106,13 @@ pub fn run(mut args: Args) -> Result<Outcome> {
         true => args.run_code(has_report && !args.json)?,
         false => args.run_butterfly()?,
     };
+    if summary
+        .report
+        .acknowledgements()
+        .is_some_and(|it| it.has_given_up)
+    {
+        output::warn("the line stayed down, so the source's remaining packets were given up");
+    }
     match summary.report.packets_lost() {
         0 => {}
         lost => output::warn(format_args!("lost {lost} packets")),
@@ -132,7 +148,7 @@ impl Args {
             Some(len) => Feed {
                 node,
                 size: Some(len),
-                bytes: Box::new(RandomBytes::new(len, self.conditions.seed)),
+                bytes: Box::new(random(len, self.conditions.seed, code.is_acknowledged())),
             },
             None => Feed::new(node, Input::open(&self.file)?),
         }];
@@ -184,6 +200,10 @@ impl Args {
             self.code.medium == Medium::Directed,
             "the butterfly has no {} medium",
             self.code.medium
+        );
+        ensure!(
+            !self.code.acknowledged,
+            "the butterfly has no acknowledgements"
         );
         let alphabet = Alphabet::new(q)?;
         let xor = Network::xor_butterfly(alphabet, block)?;

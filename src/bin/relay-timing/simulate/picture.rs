@@ -7,7 +7,7 @@ use std::io;
 
 use anyhow::Result;
 use relay_timing::limits::MAX_FRAME;
-use relay_timing::network::{Event, Network, RandomBytes, Simulation};
+use relay_timing::network::{Event, Network, Simulation};
 use relay_timing::{Code, Medium, NodeId, Scheme, Slot};
 
 use super::conditions::Conditions;
@@ -25,6 +25,7 @@ pub struct Subject<'a> {
     opening: usize,
     idle_blocks: usize,
     medium: Medium,
+    is_acknowledged: bool,
 }
 
 impl<'a> Subject<'a> {
@@ -54,7 +55,11 @@ impl<'a> Subject<'a> {
             _ => ("Blind timing code", "The message picks the slots."),
         };
         let relays = code.shares().iter().map(|share| share.relay());
-        let beacons = code.protection().map_or(0, |_| code.idle_blocks());
+        let beacons = match code.is_acknowledged() {
+            // The source pauses, and waits for its opening mark to be confirmed.
+            true => code.lag() * (2 * code.relays() + 4) + 6,
+            false => code.protection().map_or(0, |_| code.idle_blocks()),
+        };
         let (bits, block) = (code.bits(), code.block());
         Self {
             network,
@@ -64,6 +69,7 @@ impl<'a> Subject<'a> {
             opening: beacons + HEADER_BITS.div_ceil(bits),
             idle_blocks: code.idle_blocks(),
             medium: code.medium(),
+            is_acknowledged: code.is_acknowledged(),
         }
     }
 
@@ -77,6 +83,7 @@ impl<'a> Subject<'a> {
             opening: (3 * HEADER_BITS).div_ceil(network.block()),
             idle_blocks: 1,
             medium: Medium::Directed,
+            is_acknowledged: false,
         }
     }
 }
@@ -152,12 +159,14 @@ impl Window {
         window.panel.blocks = blocks;
         // One frame lasts to the window's end, even at a byte in each slot.
         let frame = (window.end() as usize * subject.network.block()).min(MAX_FRAME);
-        let mut simulation = Simulation::new(subject.network)
-            .frame(frame)
-            .flip(0.0, 0)
-            .overhear(conditions.overhear);
+        let simulation = Simulation::new(subject.network).flip(0.0, 0);
+        let mut simulation = match subject.is_acknowledged {
+            true => simulation.packets(true),
+            false => simulation.frame(frame).overhear(conditions.overhear),
+        };
         for &node in &subject.sources {
-            let bytes = RandomBytes::new(u64::MAX, conditions.seed.wrapping_add(node.0 as u64));
+            let seed = conditions.seed.wrapping_add(node.0 as u64);
+            let bytes = super::random(u64::MAX, seed, subject.is_acknowledged);
             simulation = simulation.input(node, bytes);
         }
         let outcome = simulation.run_with(|event| {

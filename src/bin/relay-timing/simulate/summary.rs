@@ -79,6 +79,11 @@ impl Summary {
             value["packets_lost"] = report.packets_lost().into();
             value["delay"] = json!({ "median": median, "max": max });
         }
+        if let Some(known) = report.acknowledgements() {
+            value["confirmed"] = known.confirmed.into();
+            value["repeated"] = known.repeated.into();
+            value["given_up"] = known.has_given_up.into();
+        }
         if let Some(Baseline::Xor(xor)) = &self.baseline {
             value["xor_goodput"] = xor.goodput().into();
             value["xor_limit"] = self.xor_limit().into();
@@ -99,6 +104,12 @@ impl Summary {
             ("sent", Some(self.sent())),
             ("arrived", Some(self.arrived())),
             ("corrected", self.is_protected().then_some(corrected)),
+            (
+                "repeated",
+                report
+                    .acknowledgements()
+                    .map(|it| format!("{} packets", it.repeated)),
+            ),
             ("slips", slips),
             ("collisions", Some(report.collisions().to_string())),
             ("delay", delay(report)),

@@ -11,7 +11,7 @@ use alloc::vec::Vec;
 
 use num_bigint::BigUint;
 
-use super::{BuildOptions, Rules, protect};
+use super::{BuildOptions, Rules, answer, protect};
 use crate::code::codec::{SourceCodec, WordCodec};
 use crate::code::construction::{Construction, Draft, LegDraft, settle};
 use crate::code::parity::Designer;
@@ -90,6 +90,8 @@ impl Rules for Fixed {
         for (run, place) in runs.iter_mut().zip(&places) {
             run.start = place.run;
         }
+        let answer = places.get(runs.len()).zip(answer::slots(&spec));
+        let answer = answer.map(|(place, slots)| place.run..place.run + slots);
         let (mut codecs, mut legs) = (BTreeMap::new(), Vec::new());
         for (cover, place) in covers.iter().zip(places) {
             let codec = codecs
@@ -111,6 +113,7 @@ impl Rules for Fixed {
         }
         let draft = Draft {
             runs,
+            answer,
             shared_memory: designer.memory(),
             ..Draft::of_legs(&messages, legs)
         };

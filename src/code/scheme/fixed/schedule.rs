@@ -8,7 +8,7 @@ use alloc::vec::Vec;
 
 use itertools::Itertools;
 
-use crate::code::scheme::turns;
+use crate::code::scheme::{answer, turns};
 use crate::code::spec::Spec;
 use crate::medium::Medium;
 
@@ -19,26 +19,35 @@ pub(super) struct Place {
     pub(super) run: usize,
 }
 
-/// The length of each turn. Without parity `runs` is empty.
-fn lengths(words: &[usize], runs: &[usize]) -> Vec<usize> {
+/// The length of each turn. Without parity `runs` is empty. The sink's answer is a last turn without a word.
+fn lengths(spec: &Spec, words: &[usize], runs: &[usize]) -> Vec<usize> {
     let runs = runs.iter().chain(core::iter::repeat(&0));
     words
         .iter()
         .zip(runs)
         .map(|(word, run)| word + run)
+        .chain(answer::slots(spec))
         .collect()
 }
 
 /// Whether all turns in a row that must not overlap fit the block together.
 pub(super) fn may_fit(spec: &Spec, words: &[usize], runs: &[usize]) -> bool {
-    let lengths = lengths(words, runs);
+    rows_fit(spec, &lengths(spec, words, runs))
+}
+
+fn rows_fit(spec: &Spec, lengths: &[usize]) -> bool {
     let mut rows = lengths.windows(lengths.len().min(spec.medium.reach() + 1));
     rows.all(|row| row.iter().sum::<usize>() <= spec.block)
 }
 
 /// The place of each node's turn, if words and runs of these lengths fit.
 pub(super) fn places(spec: &Spec, words: &[usize], runs: &[usize]) -> Option<Vec<Place>> {
-    let lengths = lengths(words, runs);
+    let lengths = lengths(spec, words, runs);
+    let words = &words
+        .iter()
+        .copied()
+        .pad_using(lengths.len(), |_| 0)
+        .collect_vec();
     if turns::room(spec.medium, &lengths) <= spec.block {
         let starts = turns::starts(spec.medium, &lengths, spec.block);
         let place = |(word, slots)| Place {
@@ -47,7 +56,7 @@ pub(super) fn places(spec: &Spec, words: &[usize], runs: &[usize]) -> Option<Vec
         };
         return Some(starts.into_iter().zip(words).map(place).collect());
     }
-    (spec.medium == Medium::Shared && may_fit(spec, words, runs))
+    (spec.medium == Medium::Shared && rows_fit(spec, &lengths))
         .then(|| wrapping(spec.block, words, &lengths))?
 }
 

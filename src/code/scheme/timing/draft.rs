@@ -81,12 +81,12 @@ pub(super) fn draft(spec: &Spec, options: BuildOptions<'_>) -> Result<Draft, Key
         legs[0] = source_leg(spec, &spans[0], &(legs[0].codec.words() / &messages))?;
     }
     segments.insert(0, SegmentDraft::new(NodeId::SOURCE, &messages, legs));
-    let (runs, parity_memory) = parity::runs(spec, options.table_budget)?;
+    let parity = parity::runs(spec, options.table_budget)?;
     Ok(Draft {
         segments,
         parts,
-        runs,
-        shared_memory: cache.memory() + parity_memory,
+        shared_memory: cache.memory() + parity.shared_memory,
+        ..parity
     })
 }
 

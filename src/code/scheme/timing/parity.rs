@@ -5,9 +5,9 @@ use alloc::vec::Vec;
 
 use super::checks::check_weights;
 use super::span::spans;
-use crate::code::construction::Run;
+use crate::code::construction::{Draft, Run};
 use crate::code::parity::{Cover, Designer};
-use crate::code::scheme::{protect, turns};
+use crate::code::scheme::{answer, protect, turns};
 use crate::code::spec::{At, Key, KeyedError, Spec};
 use crate::error::{Result, refuse};
 
@@ -24,6 +24,11 @@ fn covers(spec: &Spec) -> Vec<Cover> {
         weight: node.checked_sub(1).map_or(0, |relay| spec.weights[relay]),
     };
     spec.links.iter().enumerate().map(cover).collect()
+}
+
+/// The lengths of the runs, and after them that of the sink's answer, if there is one.
+fn with_answer(spec: &Spec, runs: &[usize]) -> Vec<usize> {
+    runs.iter().copied().chain(answer::slots(spec)).collect()
 }
 
 /// Finds the slots to set aside, by bisection. `fill` plans the others, and `spec_of` shows the spec
@@ -52,7 +57,7 @@ pub(super) fn search<T>(
         let trial = spec_of(&mut filled);
         let (covers, protection) = (covers(trial), trial.protection.as_mut()?);
         match protect::plan(&mut designer, spec.medium, protection, &covers, |runs| {
-            turns::room(spec.medium, runs) <= slots
+            turns::room(spec.medium, &with_answer(spec, runs)) <= slots
         }) {
             Some(corrects) => {
                 protection.corrects = corrects;
@@ -78,25 +83,32 @@ pub(super) fn beside_weights(spec: Spec) -> Result<Spec> {
     }
 }
 
-/// The runs of a planned code, and the bytes of their tables.
-pub(super) fn runs(spec: &Spec, budget: usize) -> Result<(Vec<Run>, usize), KeyedError> {
+/// A draft with the runs of a planned code, the answer, and the bytes of their tables.
+pub(super) fn runs(spec: &Spec, budget: usize) -> Result<Draft, KeyedError> {
     let Some(protection) = &spec.protection else {
-        return Ok((Vec::new(), 0));
+        return Ok(Draft::default());
     };
     let (covers, mut designer) = (covers(spec), Designer::with_budget(budget));
     let mut runs = protect::runs(&mut designer, spec.medium, &covers, &protection.corrects)
         .at(Key::Corrects)?;
-    let (lengths, slots) = (Run::lengths(&runs), protection.slots);
+    let (lengths, slots) = (with_answer(spec, &Run::lengths(&runs)), protection.slots);
     let needed = turns::room(spec.medium, &lengths);
     if needed > slots {
         return refuse(format!("the parity needs {needed} slots, but has {slots}"))
             .at(Key::ParitySlots);
     }
-    for (run, start) in runs
-        .iter_mut()
-        .zip(turns::starts(spec.medium, &lengths, slots))
-    {
-        run.start = spec.block - slots + start;
+    let starts = turns::starts(spec.medium, &lengths, slots).into_iter();
+    let mut starts = starts.map(|start| spec.block - slots + start);
+    for (run, start) in runs.iter_mut().zip(&mut starts) {
+        run.start = start;
     }
-    Ok((runs, designer.memory()))
+    Ok(Draft {
+        answer: starts
+            .next()
+            .zip(lengths.last())
+            .map(|(start, len)| start..start + len),
+        runs,
+        shared_memory: designer.memory(),
+        ..Draft::default()
+    })
 }

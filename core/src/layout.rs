@@ -12,6 +12,8 @@ use core::ops::Range;
 use crate::id::NodeId;
 use crate::link::LinkCodes;
 pub use crate::link::bch::record::Parity;
+use crate::station::step::Step;
+use crate::turn::Turn;
 use crate::{limbs, mask};
 
 /// All that the nodes of one cascade must agree on.
@@ -26,8 +28,10 @@ pub struct Layout<'a> {
     pub(crate) shares: &'a [Share],
     pub(crate) parts: &'a [Part<'a>],
     pub(crate) link_codes: LinkCodes<'a>,
-    /// The first slot of the sink's answer and the one after its last. Without acknowledgements both are 0.
+    /// The first slot of the sink's answer, and the one after its last.
     answer: [usize; 2],
+    /// Only [`with_answer`](Self::with_answer) names this function, so other firmware does not link it.
+    pub(crate) echo_test: Option<fn(&mut Step<'_>, &Turn<'_>) -> bool>,
 }
 
 /// A cascade within the block, from one source to the sink. The nodes before its source are silent
@@ -170,6 +174,7 @@ impl<'a> Layout<'a> {
             parts: &[],
             link_codes: LinkCodes::Unprotected,
             answer: [0; 2],
+            echo_test: None,
         }
     }
 
@@ -203,14 +208,17 @@ impl<'a> Layout<'a> {
     /// answers each block in these slots.
     #[must_use]
     pub const fn with_answer(self, slots: Range<usize>) -> Self {
-        let answer = [slots.start, slots.end];
-        Self { answer, ..self }
+        Self {
+            answer: [slots.start, slots.end],
+            echo_test: Some(|step, turn| step.has_echo(turn)),
+            ..self
+        }
     }
 
     /// Whether each node checks that its successor has passed its blocks on.
     #[must_use]
     pub const fn is_acknowledged(&self) -> bool {
-        self.answer[1] > 0
+        self.echo_test.is_some()
     }
 
     /// The slots in which the sink answers.

@@ -80,13 +80,6 @@ pub const fn port_memory(node: usize) -> usize {
     LAYOUT.port_memory(NodeId(node))
 }
 
-/// The limbs that a node's `writer` needs for a queue of `bytes` bytes.
-#[allow(dead_code)]
-#[must_use]
-pub const fn writer_memory(node: usize, bytes: usize) -> usize {
-    LAYOUT.writer_memory(NodeId(node), bytes)
-}
-
 /// The source. Less memory than `node_memory(0)` fails to compile.
 #[allow(dead_code)]
 #[inline(never)]
@@ -124,6 +117,18 @@ pub fn port<const NODE: usize, const N: usize>(memory: &mut [u64; N]) -> Port<&m
     checked(Port::new(&LAYOUT, NodeId(NODE), memory))
 }
 
+// The constructors are not inlined, so that their temporaries leave the stack again.
+fn checked<T>(made: Result<T, Misuse>) -> T {
+    made.unwrap_or_else(|_| unreachable!("the compiler has checked the node and its memory"))
+}
+
+/// The limbs that a node's `writer` needs for a queue of `bytes` bytes.
+#[allow(dead_code)]
+#[must_use]
+pub const fn writer_memory(node: usize, bytes: usize) -> usize {
+    LAYOUT.writer_memory(NodeId(node), bytes)
+}
+
 /// The queue for the packets of node `NODE`, which is the source or a relay with a share. It takes
 /// all of its memory; less than `writer_memory(NODE, 0)` fails to compile.
 #[allow(dead_code)]
@@ -142,11 +147,6 @@ pub fn writer<const NODE: usize, const N: usize>(
 pub fn reader<const NODE: usize>(memory: &mut [u64]) -> PacketReader<&mut [u64]> {
     const { assert!(writer_memory(NODE, 0) > 0, "that node has no packets") };
     checked(PacketReader::new(&LAYOUT, NodeId(NODE), memory))
-}
-
-// The constructors are not inlined, so that their temporaries leave the stack again.
-fn checked<T>(made: Result<T, Misuse>) -> T {
-    made.unwrap_or_else(|_| unreachable!("the compiler has checked the node and its memory"))
 }
 
 #[rustfmt::skip]

@@ -108,7 +108,10 @@ def reals(name: str, values: object) -> list[float]:
 
 
 def channels(descriptions: object) -> list[str]:
-    return [] if descriptions is None else one_or_each(text, "channel", descriptions)
+    given = [] if descriptions is None else one_or_each(lambda _, it: it, "channel", descriptions)
+    for other in (it for it in given if not isinstance(it, str)):
+        raise wrong_type("a channel", 'a text such as "erase:0.1" or "burst:1e-4,64"', other)
+    return given
 
 
 def default_q(snr: object) -> int:

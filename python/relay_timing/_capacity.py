@@ -151,8 +151,11 @@ def capacity_curve(**keywords: Any) -> dict[str, Reals]:
     axes = [key for key in ("snr", "noise", "relays") if check.is_many(keywords.get(key))]
     if len(axes) != 1:
         raise ValueError(f"one of snr, noise and relays must be a sequence, but {len(axes)} are")
-    axis, values = axes[0], list(keywords[axes[0]])
-    curve = {axis: np.array(check.each(check.real, axis, values))}
+    axis = axes[0]
+    values = check.each(check.real, axis, keywords[axis])
+    curve = {axis: np.array(values)}
+    if axis == "relays":
+        values = [int(value) if value.is_integer() else value for value in values]
     found = [limits(**keywords | {axis: value}) for value in values]
     curve["capacity"] = np.array([it["capacity"] for it in found])
     curve["fixed_schedule"] = np.array([it["fixed_schedule"] for it in found])

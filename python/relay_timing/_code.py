@@ -83,7 +83,7 @@ _BY_NODE: dict[str, Any] = {
     "idle_patterns": lambda name, value: check.row(name, value, most=1).tobytes(),
     "codebooks": Adaptor,
 }
-_FLAGS = ["time_sharing", "spare"]
+_FLAGS = ["time_sharing", "spare", "acknowledged"]
 
 
 def checked_options(given: Mapping[str, object]) -> dict[str, Any]:
@@ -134,6 +134,8 @@ class Code(Picklable):
         scheme: "timing", "fixed" for the fixed schedule, "blind" or "forward".
         medium: "directed" if a node hears only its predecessor, or "shared" if it hears its
             successor too.
+        acknowledged: Each node checks its successor's echo, and the source repeats what was lost.
+            It needs a shared medium and ``noise``, and runs in `simulate` with ``packets``.
         links: The symbols of each link, the source's first, in place of ``q`` and ``relays``.
         noise: Adds parity for links that change a slot with this probability, 0 to 0.1; or one
             probability for each link. Such a code is *protected*.
@@ -161,6 +163,7 @@ class Code(Picklable):
 
     scheme = _Fact[Scheme]("How the nodes work together.")
     medium = _Fact[Medium]("Which neighbours a node hears.")
+    acknowledged = _Fact[bool]("Whether the source repeats what was lost.")
     order = _Fact[Order]("How relays number their patterns.")
     q = _Fact[int]("The number of symbols; on unequal links, the largest.")
     links = _Fact[list[int]]("The symbols of each link, the source's first.")
@@ -198,6 +201,7 @@ class Code(Picklable):
         block: SupportsIndex = 1024,
         scheme: Scheme = "timing",
         medium: Medium = "directed",
+        acknowledged: bool = False,
         links: Iterable[SupportsIndex] | None = None,
         noise: SupportsFloat | Iterable[SupportsFloat] | None = None,
         loss: SupportsFloat | None = None,
@@ -329,6 +333,8 @@ class Code(Picklable):
         shown |= {"block": self.block, "scheme": self.scheme}
         if self.medium != "directed":
             shown["medium"] = self.medium
+        if self.acknowledged:
+            shown["acknowledged"] = True
         if noise := self.noise:
             shown |= {"noise": noise[0] if len(set(noise)) == 1 else noise, "loss": self.loss}
         if self.lag > 1:

@@ -34,7 +34,8 @@ class Delay(TypedDict):
 class Report(TypedDict):
     """What a simulation sent, and what arrived. Rates are in bits per slot, delays in slots.
 
-    The two limits are None under bursts, fades and leaks, for which none is known.
+    The two limits are None under bursts, fades and leaks, for which none is known. ``confirmed``,
+    ``repeated`` and ``given_up`` are None unless the code is acknowledged.
     """
 
     bytes: int
@@ -53,6 +54,9 @@ class Report(TypedDict):
     slips: int
     packets: int
     packets_lost: int
+    confirmed: int | None
+    repeated: int | None
+    given_up: bool | None
     delay: Delay
     receivers: list[Reception]
     link_health: list[LinkHealth]
@@ -141,7 +145,8 @@ def simulate(
         overhear: Each node hears its successors too, even under a code for a directed medium.
         unaligned: Each node starts at a random slot. It needs a protected code.
         slip: The probability that a node's clock drops or repeats a slot. It needs one too.
-        packets: Each line of the data, without its LF, is a packet.
+        packets: Each line of the data, without its LF, is a packet. An acknowledged code needs
+            that.
         load: Packets arrive at random times, at this share of the code's rate; else all at once.
         frame: The most payload in a frame.
         seed: One seed gives the same run on every machine.

@@ -32,6 +32,7 @@ class Point(TypedDict):
     link_loss_interval: list[float] | None
     corrected: int | None
     error: str | None
+    link_blocks: int | None
     pulses_per_bit: float | None
     snr: float | None
     eb_n0: float | None

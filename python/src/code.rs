@@ -36,6 +36,7 @@ pub struct Options {
     steady_shares: BTreeMap<usize, usize>,
     time_sharing: bool,
     spare: bool,
+    acknowledged: bool,
     weights: Option<Vec<usize>>,
     second_segment: Option<(usize, Vec<usize>)>,
     messages: Option<Int>,
@@ -54,6 +55,7 @@ impl Builder {
     fn new(options: Options) -> Result<Self> {
         let mut code = rt::Code::builder()
             .time_sharing(options.time_sharing)
+            .acknowledged(options.acknowledged)
             .spare(options.spare);
         macro_rules! set {
             ($($value:expr => $method:ident),+) => {
@@ -191,6 +193,7 @@ impl Code {
             "block": code.block(),
             "relays": code.relays(),
             "medium": code.medium().to_string(),
+            "acknowledged": code.is_acknowledged(),
             "lag": code.lag(),
             "idle_blocks": code.idle_blocks(),
             "sending": code.sending(),

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::PyDict;
-use relay_timing::network::{self, Link, RandomBytes, Report, Simulation, Tree};
+use relay_timing::network::{self, Link, Report, Simulation, Tree};
 use relay_timing::{Alphabet, NodeId, Slot};
 
 use crate::code::Code;
@@ -118,7 +118,7 @@ impl Network {
                 let seed = conditions.seed.wrapping_add(index);
                 run = match input {
                     Input::Bytes(bytes) => run.input(NodeId(node), &bytes[..]),
-                    Input::Random(len) => run.input(NodeId(node), RandomBytes::new(*len, seed)),
+                    Input::Random(len) => run.input(NodeId(node), self.0.random_input(*len, seed)),
                 };
             }
             Ok(run.run_with(|_| Ok(interrupts.check()?))?)
@@ -162,6 +162,9 @@ fn describe_report<'py>(py: Python<'py>, report: &Report) -> PyResult<Bound<'py,
         "slips": report.slips(),
         "packets": report.packets(),
         "packets_lost": report.packets_lost(),
+        "confirmed": report.acknowledgements().map(|it| it.confirmed),
+        "repeated": report.acknowledgements().map(|it| it.repeated),
+        "given_up": report.acknowledgements().map(|it| it.has_given_up),
         "delay": dict!(py, "median": median, "max": max),
         "receivers": receivers.collect::<PyResult<Vec<_>>>()?,
         "link_health": links.collect::<PyResult<Vec<_>>>()?,

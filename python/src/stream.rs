@@ -32,6 +32,7 @@ pub fn encode<'py>(
 ) -> Result<Array<'py>> {
     let slots = stepwise(py, |interrupts| {
         let mut frame = frame.into_iter();
+        code.0.check_one_way()?;
         let mut encoder = frame.try_fold(Encoder::new(&code.0), Encoder::with_frame)?;
         let (mut slots, mut word) = (Vec::new(), Word::silent(code.0.block()));
         loop {
@@ -79,6 +80,7 @@ pub fn encode_packets<'py>(
 ) -> Result<Array<'py>> {
     let slots = stepwise(py, |interrupts| {
         let mut frame = frame.into_iter();
+        code.0.check_one_way()?;
         let mut sender = frame.try_fold(Sender::new(&code.0), Sender::with_frame)?;
         let mut waiting = Waiting {
             bytes: &[],
@@ -135,6 +137,7 @@ pub fn forward<'py>(
         Some(Own::Packets(packets)) => waiting.packets = packets,
     }
     let rest = stepwise(py, |interrupts| {
+        code.0.check_one_way()?;
         let mut relay = Forwarder::new(&code.0, NodeId(node))?;
         if !waiting.packets.is_empty() {
             relay = relay.with_own_packets(DEFAULT_QUEUE)?;

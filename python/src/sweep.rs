@@ -89,6 +89,7 @@ fn describe_point<'py>(py: Python<'py>, point: &Point) -> Result<Bound<'py, PyDi
         "link_loss_interval": measured.map(|it| [it.link_loss.low, it.link_loss.high]),
         "corrected": measured.map(|it| it.corrected),
         "error": point.outcome.as_ref().err().map(ToString::to_string),
+        "link_blocks": measured.map(|it| it.link_blocks),
         "pulses_per_bit": measured.and_then(|it| it.pulses_per_bit),
         "snr": point.snr,
         "eb_n0": measured.and_then(|it| it.eb_n0),

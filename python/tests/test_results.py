@@ -62,7 +62,7 @@ def test_a_curve_has_a_cascade_for_each_value():
     curve = pd.DataFrame(rt.capacity_curve(snr=[8, 14], relays=2)).round(4)
     assert curve.values.tolist() == [[8, 0.4661, 0.3203], [14, 0.7142, 0.4878]]
     assert rt.capacity_curve(noise=np.array([0, 1e-3]))["capacity"][1] == rt.capacity(noise=1e-3)
-    assert rt.capacity_curve(relays=[1, math.inf])["capacity"][1] == 1
+    assert rt.capacity_curve(relays=np.array([1, math.inf]))["capacity"][1] == 1
     with pytest.raises(ValueError, match="must be a sequence"):
         rt.capacity_curve(noise=0.1)
 
@@ -195,3 +195,17 @@ def test_a_sweep_shows_a_bar_in_a_notebook_but_not_in_a_log(capsys, monkeypatch,
         monkeypatch.setitem(sys.modules, "ipykernel", None)
     rt.sweep(1e-3, blocks=50)
     assert ("0%" in capsys.readouterr().err) == is_notebook
+
+
+def test_an_acknowledged_run_is_that_of_the_command_and_arrays_are_refused(command):
+    options = dict(relays=2, block=256, noise=1e-3, medium="shared", acknowledged=True)
+    conditions = dict(packets=True, channel="burst:2e-5,64")
+    code, theirs = rt.Code(**options), command.json("simulate", random=9000, **options, **conditions)
+    ours = rt.simulate(code, 9000, **conditions)
+    assert {key: ours[key] for key in theirs} == theirs
+    assert ours["repeated"] > 0 and ours["confirmed"] == ours["packets"] and ours["intact"]
+    assert rt.Code.from_toml(code.to_toml()).acknowledged
+    silence = np.zeros(256, np.uint8)
+    for call in [rt.encode, rt.decode, lambda code, slots: rt.relay(code, 1, slots)]:
+        with pytest.raises(ValueError, match="no way back"):
+            call(code, silence)

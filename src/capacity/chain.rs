@@ -67,7 +67,7 @@ impl Chain {
     /// right to within 1e-6. [`Transitions`] has an example.
     ///
     /// The time goes with the entries of the matrices that differ: milliseconds for a few symbols, and
-    /// seconds for hundreds.
+    /// seconds for hundreds, or for dozens that sound nearly alike.
     ///
     /// # Errors
     ///

@@ -251,6 +251,16 @@ impl Network {
         self.limits.fixed_schedule
     }
 
+    /// Random bytes for one of its sources. Under an acknowledged code they are lines of 20 to 200 bytes, so
+    /// that each fits a packet.
+    #[must_use]
+    pub fn random_input(&self, len: u64, seed: u64) -> RandomBytes {
+        match self.is_acknowledged() {
+            true => RandomBytes::new(len, seed).in_lines(),
+            false => RandomBytes::new(len, seed),
+        }
+    }
+
     fn is_acknowledged(&self) -> bool {
         self.code.as_ref().is_some_and(Code::is_acknowledged)
     }

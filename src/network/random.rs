@@ -98,8 +98,7 @@ impl RandomBytes {
     }
 
     /// Cuts it into lines of 20 to 200 bytes, each of which fits an acknowledged packet.
-    #[must_use]
-    pub fn in_lines(mut self) -> Self {
+    pub(super) fn in_lines(mut self) -> Self {
         let mut lengths = SplitMix64::new(self.random.next());
         let first = line_length(&mut lengths);
         self.lines = Some((lengths, first));

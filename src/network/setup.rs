@@ -184,7 +184,12 @@ impl<'a> Setup<'a> {
             let (link, depth) = (Link { from, to }, depths[parent.min(place)]);
             let noise = (self.flips[depth.min(self.flips.len() - 1)], noises[depth]);
             let line = channels.open(link, path[depth], noise, seeds.next())?;
-            let distant = match line.has_levels() {
+            // A node with two parents would hear a leak twice.
+            let is_first = network.nodes[place]
+                .parents
+                .first()
+                .is_none_or(|&it| it == parent);
+            let distant = match line.has_levels() && is_first {
                 true => network.distant(place, self.medium()),
                 false => Vec::new(),
             };

@@ -1,6 +1,7 @@
 //! The `relay-timing` command, run as users and their scripts run it.
 #![cfg(feature = "cli")]
 
+mod acknowledged;
 mod capacity;
 mod channels;
 mod common;

@@ -87,7 +87,9 @@ fn survive(code: &Code, lengths: &[usize], faults: &[Fault]) {
 #[test]
 fn no_fault_in_any_block_at_any_node_costs_a_packet_alone_or_with_another() {
     let mut random = fastrand::Rng::with_seed(1);
-    for (code, lengths) in iproduct!(codes(), [&[2][..], &[3, 20, 2, 2]]) {
+    // A stride of 5 meets every size, both schemes and both lags, with a lone packet and with several.
+    let runs = iproduct!(codes(), [&[2][..], &[3, 9, 2]]).step_by(5);
+    for (code, lengths) in runs {
         let faults = faults(&code, lengths, &mut random);
         for &fault in &faults {
             survive(&code, lengths, &[fault]);

@@ -1,7 +1,7 @@
 //! Acknowledged codes in the planner, in the simulator and on the core's nodes.
 
 use relay_timing::acknowledged::{Receiver, Sender};
-use relay_timing::network::{Event, Impairment, Network, RandomBytes, Report, Simulation, Tree};
+use relay_timing::network::{Event, Impairment, Network, Report, Simulation, Tree};
 use relay_timing::relay_timing_core::acknowledged::{Inbox, Outbox};
 use relay_timing::relay_timing_core::{Sink, Source};
 use relay_timing::{Block, Code, Medium, Misuse, NodeId, PacketReader, Scheme, Slot, packet};
@@ -11,7 +11,7 @@ use crate::line::{Ends, Line, Mishap};
 use crate::referee::Referee;
 
 fn simulation(network: &Network, bytes: u64) -> Simulation<'_> {
-    let input = RandomBytes::new(bytes, 1).in_lines();
+    let input = network.random_input(bytes, 1);
     Simulation::new(network)
         .input(NodeId(0), input)
         .packets(true)

@@ -6,8 +6,9 @@
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 
+use relay_timing::network::{Event, Network, Simulation};
 use relay_timing::stream::{Pump, SlotFormat, SlotReader, SlotWriter};
-use relay_timing::{Code, NodeId, PacketReader, PacketWriter, Sink, Source, Word};
+use relay_timing::{Code, NodeId, PacketReader, PacketWriter, Sink, Slot, Source, Word};
 
 use crate::common::{Streams, encode, gaps_at, relay};
 
@@ -23,7 +24,7 @@ fn vectors() -> Vec<(PathBuf, Code, Streams)> {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/vectors");
     assert_eq!(folders(&root.join("1")).count(), 11);
     assert_eq!(folders(&root.join("2")).count(), 12);
-    assert_eq!(folders(&root.join("3")).count(), 9);
+    assert_eq!(folders(&root.join("3")).count(), 11);
     let vector = |folder: PathBuf| {
         let code = Code::read_toml(File::open(folder.join("code.toml")).unwrap()).unwrap();
         let own = code.shares().iter().map(|share| (share.relay(), "own.bin"));
@@ -39,9 +40,16 @@ fn vectors() -> Vec<(PathBuf, Code, Streams)> {
         .collect()
 }
 
+/// Those whose nodes need no way back.
+fn one_way_vectors() -> impl Iterator<Item = (PathBuf, Code, Streams)> {
+    vectors()
+        .into_iter()
+        .filter(|vector| !vector.1.is_acknowledged())
+}
+
 #[test]
 fn every_node_still_writes_the_stored_slots() {
-    for (folder, code, sent) in vectors() {
+    for (folder, code, sent) in one_way_vectors() {
         assert_eq!(
             code.to_toml(),
             fs::read_to_string(folder.join("code.toml")).unwrap()
@@ -67,7 +75,7 @@ fn every_node_still_writes_the_stored_slots() {
 
 #[test]
 fn the_stored_slots_still_decode() {
-    for (folder, code, sent) in vectors() {
+    for (folder, code, sent) in one_way_vectors() {
         for node in 0..=code.relays() {
             let file = File::open(folder.join(format!("{node}.txt"))).unwrap();
             let mut reader = SlotReader::new(file, &code, SlotFormat::Text);
@@ -145,5 +153,40 @@ fn a_relay_still_sends_the_stored_slots_for_a_bare_run() {
             "{}",
             path.display()
         );
+    }
+}
+
+#[test]
+fn acknowledged_nodes_still_send_the_stored_slots_around_a_fault() {
+    for (path, code) in vectors_with("lines.txt", 2) {
+        let network = Network::cascade(&code);
+        let writer = |_| SlotWriter::new(Vec::new(), &code, SlotFormat::Text);
+        let mut traces: Vec<_> = network.senders().map(writer).collect();
+        let simulation = Simulation::new(&network).input(NodeId(0), File::open(&path).unwrap());
+        let simulation = simulation
+            .packets(true)
+            .flip(0.0, 0)
+            .disturb(|link, block, slots| {
+                if (link.to, block) == (code.sink(), 28) {
+                    slots.fill(Slot::SILENT);
+                }
+            });
+        let report = simulation.run_with(|event| match event {
+            Event::Sent { node, word, .. } => traces[node.0].write_block(word),
+            _ => Ok(()),
+        });
+        assert!(report.unwrap().acknowledgements().unwrap().repeated > 0);
+        assert_eq!(
+            code.to_toml(),
+            fs::read_to_string(path.with_file_name("code.toml")).unwrap()
+        );
+        for (node, trace) in traces.into_iter().enumerate() {
+            let path = path.with_file_name(format!("{node}.txt"));
+            assert!(
+                trace.into_inner() == fs::read(&path).unwrap(),
+                "{}",
+                path.display()
+            );
+        }
     }
 }

@@ -115,12 +115,13 @@ impl Search {
         letter: u8,
     ) -> bool {
         let oldest = core::mem::replace(&mut window[position], letter);
-        self.transmissions += transmission(letter, self.q);
+        let mut transmissions = self.transmissions + transmission(letter, self.q);
         if self.heard < self.block {
             self.heard += 1;
         } else {
-            self.transmissions -= transmission(oldest, self.q);
+            transmissions -= transmission(oldest, self.q);
         }
+        self.transmissions = transmissions;
         let entering = match position.checked_sub(self.tail) {
             _ if self.heard <= self.tail => 0,
             Some(index) => window[index],
@@ -134,8 +135,10 @@ impl Search {
     fn shift(&mut self, planes: &mut [Plane], letter: u8) -> usize {
         let erasure = u32::from(self.q) + 1;
         // A queue with a bit for each plane. What leaves one group enters the next.
-        let mut queue = erasure.min(letter.into());
-        self.erased += usize::from(queue == erasure);
+        let mut queue = u32::from(letter);
+        if queue >= erasure {
+            (queue, self.erased) = (erasure, self.erased + 1);
+        }
         let (mut entry, mut differing, mut planes) = (self.entry, 0, planes);
         while let Some(group) = planes.split_off_mut(..self.planes_per_group) {
             let mut differs = 0;

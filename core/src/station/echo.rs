@@ -56,8 +56,13 @@ impl Step<'_> {
     }
 
     /// Whether a heard block has the echo that is due in it, if any is.
-    #[inline(never)]
+    #[inline]
     pub(super) fn hears_echo(&mut self, turn: &Turn<'_>) -> bool {
+        self.layout.echo_test.is_none_or(|test| test(self, turn))
+    }
+
+    /// The same under an acknowledged code.
+    pub(crate) fn has_echo(&mut self, turn: &Turn<'_>) -> bool {
         let (layout, block, successor) = (self.layout, &*turn.slots, self.state.node.0 + 1);
         let (mut echo, mut quiet) = (Comparison::default(), Comparison::default());
         match (

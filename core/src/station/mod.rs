@@ -131,10 +131,7 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Station<M> {
     ) -> Result<Result<(), Fault>, C::Error> {
         let mut step = self.begin(layout, turn);
         let mut heard = step.hear(codecs, turn);
-        if layout.is_acknowledged()
-            && heard.is_ok_and(|kind| kind != Kind::Off)
-            && !step.hears_echo(turn)
-        {
+        if heard.is_ok_and(|kind| kind != Kind::Off) && !step.hears_echo(turn) {
             heard = Err(Fault::NoEcho);
         }
         if heard == Ok(Kind::Message) {

@@ -52,7 +52,13 @@ pub fn all() -> Result<Vec<Vector>> {
 pub fn run(cpu: Cpu, images: &Path) -> Result<()> {
     let (mut probe, vectors, mut blocks) = (Probe::start(cpu, images)?, all()?, 0);
     for vector in &vectors {
-        for node in 0..=vector.code.relays() {
+        // A relay of an acknowledged code needs its echoes, which the stored slots of one link lack.
+        let last = if vector.code.is_acknowledged() {
+            0
+        } else {
+            vector.code.relays()
+        };
+        for node in 0..=last {
             blocks += vector.check(&mut probe, NodeId(node))?;
         }
     }

@@ -280,6 +280,15 @@ pub fn run(args: Args) -> Result<()> {
             !args.no_silence_detection,
         )?;
     }
+    if args
+        .snr
+        .as_ref()
+        .is_some_and(|snrs| snrs.values().len() > 1)
+        && has_report
+        && !args.json
+    {
+        output::warn("each SNR is that of one link of the same cascade; `sweep` goes over SNRs");
+    }
     if !has_report {
         Ok(())
     } else if args.json {

@@ -113,8 +113,13 @@ impl Records {
             &records.legs,
         )
         .with_shares(&spec.shares, &records.parts)
-        .with_parities(&records.parities)
-        .with_answer(self.draft().answer.clone().unwrap_or_default());
+        .with_parities(&records.parities);
+        let layout = self
+            .draft()
+            .answer
+            .clone()
+            .into_iter()
+            .fold(layout, Layout::with_answer);
         match spec.medium {
             Medium::Directed => layout,
             Medium::Shared => layout.on_shared_medium(),

@@ -14,7 +14,8 @@ use crate::error::{Error, Result, refuse};
 use crate::network::Link;
 use crate::word::Alphabet;
 
-const FORMS: &str = "erase:P, z:P, burst:P,SLOTS, fade:SLOTS and leak:A";
+const FORMS: &str =
+    "erase:P, z:P, burst:P,SLOTS, fade:SLOTS and leak:A, with a burst's SLOTS in digits";
 
 /// A built-in [`Channel`]. Its text is that of the command's `--channel`.
 ///

@@ -124,7 +124,8 @@ impl Channels {
         };
         if snrs.len() != 1 && snrs.len() != links.len() {
             return refuse(format!(
-                "{} SNRs are given, but there must be one for all links or one for each of the {}",
+                "{} SNRs are given, but there must be one for all links or one for each of the {} on \
+                 the longest path",
                 snrs.len(),
                 links.len()
             ));

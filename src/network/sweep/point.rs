@@ -8,7 +8,8 @@ use crate::network::{LinkReport, Report};
 /// The standard normal distribution exceeds this with a probability of 2.5%.
 const Z: f64 = 1.959_963_984_540_054;
 
-/// A measured value, with its 95% confidence interval.
+/// A measured value, with its 95% confidence interval. That takes losses as independent, and so is too
+/// narrow under fades or bursts that outlast a frame.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Estimate {
@@ -81,6 +82,8 @@ pub struct Measurement {
     pub blocks_lost: u64,
     /// The probability that a link loses a block; see [`LinkReport`].
     pub link_loss: Estimate,
+    /// The blocks on which that rests. They are few if the nodes were seldom in step.
+    pub link_blocks: u64,
     /// The wrong slots that parity corrected, on all links.
     pub corrected: u64,
     /// The transmissions of all nodes for each bit that arrived, or `None` if none did.
@@ -106,6 +109,7 @@ impl Measurement {
             blocks: report.frame_blocks,
             blocks_lost: report.frame_blocks_lost,
             link_loss: Estimate::of_share(sum(|link| link.blocks_lost), sum(|link| link.blocks)),
+            link_blocks: sum(|link| link.blocks),
             corrected: report.corrected(),
             pulses_per_bit: report.pulses_per_bit(),
             eb_n0,

@@ -9,6 +9,7 @@ use super::{Measurement, Setting, Sweep};
 use crate::code::Code;
 use crate::code::spec::Scheme;
 use crate::error::{Result, refuse};
+use crate::limits::MAX_NOISE;
 use crate::math::arith::SplitMix64;
 use crate::network::{Event, Network, RandomBytes, Simulation};
 use crate::stream::frame::StreamFormat;
@@ -36,6 +37,9 @@ impl Trial<'_> {
             .block(self.block);
         let code = match builder.has_noise() {
             true => builder.build()?,
+            false if self.setting.snr.is_some() && self.setting.flip > MAX_NOISE => {
+                return refuse("parity for hard decisions needs an SNR of at least 8.2 dB");
+            }
             false => builder.noise(self.setting.flip).build()?,
         };
         match code.shares() {

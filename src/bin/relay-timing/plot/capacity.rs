@@ -62,7 +62,7 @@ pub fn capacity_curves(
         .collect();
     let ticks = TICKS.into_iter().filter(|r| (first..=last).contains(r));
     let across = (place(first)..place(last.max(1))).with_key_points(ticks.map(place).collect());
-    let top = widest.chain(medium, first)?.capacity().max(1e-3);
+    let top = widest.chain(medium, first)?.capacity().max(0.1);
     let conditions = match widest.is_repeated {
         true => conditions,
         false => ", as its links are added",

@@ -47,10 +47,10 @@ fn columns(points: &[Point]) -> Vec<Column> {
     vec![(axis, |point| Some(point.flip))]
 }
 
-/// If nothing was lost, the interval says only how much was sent.
+/// If nothing was lost or nothing arrived, the interval says only how much was sent.
 fn goodput(measured: &Measurement) -> Option<Estimate> {
     let mut goodput = measured.goodput;
-    if measured.blocks_lost == 0 {
+    if measured.blocks_lost == 0 || goodput.value == 0.0 {
         (goodput.low, goodput.high) = (goodput.value, goodput.value);
     }
     Some(goodput)

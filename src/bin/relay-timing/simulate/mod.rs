@@ -11,7 +11,7 @@ use std::path::PathBuf;
 use anyhow::{Result, ensure};
 use indicatif::{ProgressBar, ProgressStyle};
 use itertools::Itertools;
-use relay_timing::network::{Event, Network, RandomBytes, Report, Tree};
+use relay_timing::network::{Event, Network, Report, Tree};
 use relay_timing::{Alphabet, Code, Gap, Medium, NodeId, Scheme};
 
 use crate::code::{CodeArgs, default_q};
@@ -87,14 +87,6 @@ impl Feed {
     }
 }
 
-/// Random bytes, whose lines fit an acknowledged code's packets if they must.
-fn random(len: u64, seed: u64, is_acknowledged: bool) -> RandomBytes {
-    match is_acknowledged {
-        true => RandomBytes::new(len, seed).in_lines(),
-        false => RandomBytes::new(len, seed),
-    }
-}
-
 pub fn run(mut args: Args) -> Result<Outcome> {
     if let Some(tree) = &args.tree {
         args.code.relays = tree.relays();
@@ -148,7 +140,7 @@ impl Args {
             Some(len) => Feed {
                 node,
                 size: Some(len),
-                bytes: Box::new(random(len, self.conditions.seed, code.is_acknowledged())),
+                bytes: Box::new(network.random_input(len, self.conditions.seed)),
             },
             None => Feed::new(node, Input::open(&self.file)?),
         }];

@@ -166,7 +166,7 @@ impl Window {
         };
         for &node in &subject.sources {
             let seed = conditions.seed.wrapping_add(node.0 as u64);
-            let bytes = super::random(u64::MAX, seed, subject.is_acknowledged);
+            let bytes = subject.network.random_input(u64::MAX, seed);
             simulation = simulation.input(node, bytes);
         }
         let outcome = simulation.run_with(|event| {

@@ -145,7 +145,12 @@ impl Summary {
                 rows.push(("fixed schedule", fixed.map(|rate| rate + " at most")));
             }
         }
-        rows.push(("note", self.wrong_medium().or_else(|| self.start_up())));
+        rows.push((
+            "note",
+            self.wrong_medium()
+                .or_else(|| self.no_parity())
+                .or_else(|| self.start_up()),
+        ));
         rows.into_iter()
             .filter_map(|(name, value)| Some((name.into(), value?)))
             .collect()
@@ -168,6 +173,13 @@ impl Summary {
             "each node's successor drowns its predecessor; plan the code with --medium shared"
                 .into()
         })
+    }
+
+    /// Explains the losses of a code without parity in Gaussian noise.
+    fn no_parity(&self) -> Option<String> {
+        let is_bare = self.code.is_some() && !self.is_protected();
+        (self.conditions.snr.is_some() && is_bare && !self.report.is_intact())
+            .then(|| "the code has no parity; plan it with --noise".into())
     }
 
     fn sent(&self) -> String {

@@ -22,7 +22,8 @@ use crate::{output, plot};
 Examples:
   relay-timing sweep --flip 1e-5,1e-4,1e-3 --block 256,1024 --scheme timing,fixed --svg noise.svg
   relay-timing sweep --noise 1e-3 --flip 1e-3,3e-3,1e-2 --frame 1000 --json
-  relay-timing sweep --snr 11,12,13,14 --hard --loss 1e-3 --errors 100 --svg snr.svg")]
+  relay-timing sweep --snr 11,12,13,14 --hard --blocks 2000 --svg snr.svg
+  relay-timing sweep --snr 14,15,16 --noise 1e-3 --frame 1000 --errors 100 --svg waterfall.svg")]
 pub struct Args {
     /// Probabilities with which each link changes each slot
     #[arg(
@@ -161,6 +162,14 @@ pub fn run(args: Args) -> Result<()> {
         bail!("{}", refusals[0]);
     }
     refusals.iter().for_each(output::warn);
+    let mut measured = points
+        .iter()
+        .filter_map(|point| point.outcome.as_ref().ok());
+    if args.frame.is_none() && measured.any(|it| it.blocks_lost > 0) {
+        output::warn(
+            "a lost block costs its whole frame, and the default frame is long; try --frame 1000",
+        );
+    }
     if let Some(file) = picture {
         file.save(&plot::noise_curves(&sweep, &points, &args.title())?)?;
     }

@@ -24,6 +24,7 @@ pub fn entry(point: &Point) -> Value {
         "link_loss_interval": measured.map(|it| interval(it.link_loss)),
         "corrected": measured.map(|it| it.corrected),
         "error": point.outcome.as_ref().err().map(ToString::to_string),
+        "link_blocks": measured.map(|it| it.link_blocks),
         "pulses_per_bit": measured.and_then(|it| it.pulses_per_bit),
         "snr": point.snr,
         "eb_n0": measured.and_then(|it| it.eb_n0),
@@ -66,7 +67,7 @@ pub fn table(points: &[Point]) -> Result<String> {
         };
         writeln!(
             text,
-            "{:6.4}  {:.4} ({:.4} to {:.4})  {:11}  {} ({} to {})",
+            "{:6.4}  {:.4} ({:.4} to {:.4})  {:11}  {} ({} to {}) of {} blocks",
             measured.rate,
             goodput.value,
             goodput.low,
@@ -75,6 +76,7 @@ pub fn table(points: &[Point]) -> Result<String> {
             short(loss.value),
             short(loss.low),
             short(loss.high),
+            measured.link_blocks,
         )?;
     }
     let decibels = if has_snr { ", SNR and Eb/N0 in dB" } else { "" };

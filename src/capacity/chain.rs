@@ -66,8 +66,8 @@ impl Chain {
     /// Solves the cascade whose links are these memoryless channels, the source's first. Its rates are
     /// right to within 1e-6. [`Transitions`] has an example.
     ///
-    /// The time goes with the entries of the matrices that differ: milliseconds for a few symbols, and
-    /// seconds for hundreds, or for dozens that sound nearly alike.
+    /// The time goes with the entries of the matrices that differ: milliseconds for a few symbols, seconds
+    /// for hundreds, and up to a minute for dozens that sound nearly alike.
     ///
     /// # Errors
     ///

@@ -2,6 +2,7 @@
 #![cfg(feature = "std")]
 
 mod acknowledged_faults;
+mod acknowledged_records;
 mod acknowledged_runs;
 mod adaptors;
 mod api;

@@ -1,0 +1,83 @@
+//! The records between an outbox and an inbox, message by message.
+
+use relay_timing::relay_timing_core::acknowledged::{Inbox, Outbox};
+use relay_timing::{BigUint, Code, Content, Slot};
+
+use crate::common::acknowledged;
+
+const PACKETS: [&[u8]; 3] = [b"over", b"", b"and out"];
+
+/// The blocks in which an outbox sends the packets over a faultless line. `None` is an idle one.
+fn blocks(code: &Code) -> Vec<Option<u64>> {
+    let layout = code.layout();
+    let mut outbox = Outbox::new(&layout, vec![0; layout.outbox_memory(99)]).unwrap();
+    assert_eq!(PACKETS.map(|packet| outbox.push(packet)), [0, 1, 2].map(Ok));
+    let mut blocks = Vec::new();
+    while outbox.unconfirmed() > 0 {
+        match outbox.next_content(true) {
+            Content::Off => {}
+            content => blocks.push(content.message().map(|limbs| limbs[0])),
+        }
+    }
+    blocks
+}
+
+/// The first block that an inbox does not answer.
+fn first_refusal(code: &Code, blocks: &[Option<u64>]) -> Option<usize> {
+    let layout = code.layout();
+    let mut inbox = Inbox::new(&layout, vec![0; layout.inbox_memory(0)]).unwrap();
+    let mut slots = vec![Slot::SILENT; code.block()];
+    blocks.iter().position(|block| {
+        let message = block.as_slice();
+        let content = block.map_or(Content::Idle, |_| Content::Message(message));
+        inbox.answer(&layout, content, &mut (&mut slots[..]).into());
+        slots.iter().all(|slot| slot.is_silent())
+    })
+}
+
+fn code(bits: usize) -> Code {
+    let messages = BigUint::from(1u8) << bits;
+    acknowledged(1, 200, 1).messages(messages).build().unwrap()
+}
+
+#[test]
+fn records_have_the_bytes_that_the_format_gives_them() {
+    let record = |fields: [u8; 3], payload: &[u8]| {
+        let checksum = |bytes: &[u8]| crc32fast::hash(&[&[0, 0, 0, 0, 0, 0, 0, 8], bytes].concat());
+        let start = [&fields, &checksum(&fields).to_be_bytes()[2..], payload].concat();
+        [&start[..], &checksum(&start).to_be_bytes()].concat()
+    };
+    let expected = [
+        record([255, 0, 0], b""),
+        record([5, 128, 0], PACKETS[0]),
+        record([1, 0, 1], PACKETS[1]),
+        record([8, 0, 2], PACKETS[2]),
+    ];
+    let bytes = blocks(&code(8))
+        .into_iter()
+        .flatten()
+        .map(|byte| byte as u8);
+    assert_eq!(bytes.collect::<Vec<_>>(), expected.concat());
+}
+
+/// A refusal that came later than the longest record lasts would come after the confirmation.
+#[test]
+fn any_wrong_bit_is_refused_before_its_record_is_over() {
+    for bits in [1, 13, 40] {
+        let code = code(bits);
+        let blocks = blocks(&code);
+        assert_eq!(first_refusal(&code, &blocks), None);
+        let longest = (8 * 16usize).div_ceil(bits);
+        for (at, message) in blocks.iter().enumerate() {
+            for bit in (0..=bits).filter(|_| message.is_some()) {
+                let mut spoiled = blocks.clone();
+                spoiled[at] = message.map(|message| message ^ 1 << bit);
+                let refusal = first_refusal(&code, &spoiled).unwrap();
+                assert!(
+                    (at..=at + longest).contains(&refusal),
+                    "{bits}, {at}, {bit}"
+                );
+            }
+        }
+    }
+}

@@ -116,10 +116,10 @@ fn no_pair_of_faults_stalls_a_lone_packet() {
 fn a_restarted_sink_starts_only_from_the_oldest_unconfirmed_packet() {
     let code = acknowledged(255, 48, 4).lag(2).build().unwrap();
     for restart in 30..60 {
-        let mut line = Referee::line(&code, &[40; 20]);
+        let mut line = Referee::line(&code, &[100; 12]);
         let mut later = line.ends.waiting.split_off(1);
         for block in 0..120 {
-            if block % 6 == 0 {
+            if block % 10 == 0 {
                 line.ends.waiting.extend(later.pop_front());
             }
             if block == restart {
@@ -127,6 +127,19 @@ fn a_restarted_sink_starts_only_from_the_oldest_unconfirmed_packet() {
             }
             run_for(&mut line, code.block());
         }
+        line.finish(300);
+    }
+}
+
+/// Each block is a beacon while the source waits for its confirmation, so the node could lock at once.
+#[test]
+fn a_node_that_restarts_leaves_a_gap_of_three_blocks() {
+    let code = acknowledged(255, 48, 4).build().unwrap();
+    for (node, offset) in iproduct!([1, 5], [0, 1, 47]) {
+        let mut line = Referee::line(&code, &[2]);
+        run_for(&mut line, 10 * code.block() + offset);
+        line.inflict(node, Mishap::Restart);
+        assert!(!run_for(&mut line, 3 * code.block()).contains(&node));
         line.finish(300);
     }
 }
@@ -187,9 +200,8 @@ fn full_queues_say_so_and_lose_nothing() {
     assert_eq!(line.ends.arrived, (0..12).collect_vec());
 }
 
-/// A block holds 1,800 empty packets, so more than half of all numbers could be under way.
 #[test]
-fn numbers_wrap_and_bound_the_unconfirmed_packets() {
+fn numbers_wrap_between_repeats() {
     let code = acknowledged(255, 16_384, 0).lag(2).build().unwrap();
     let lengths = (0..70_000)
         .map(|number| if number % 9 == 0 { 2 } else { 0 })

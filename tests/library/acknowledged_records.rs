@@ -1,7 +1,8 @@
 //! The records between an outbox and an inbox, message by message.
 
+use itertools::Itertools;
 use relay_timing::relay_timing_core::acknowledged::{Inbox, Outbox};
-use relay_timing::{BigUint, Code, Content, Slot};
+use relay_timing::{BigUint, Code, Content, Scheme, Slot};
 
 use crate::common::acknowledged;
 
@@ -80,4 +81,20 @@ fn any_wrong_bit_is_refused_before_its_record_is_over() {
             }
         }
     }
+}
+
+/// A round trip here has room for 30,000 empty packets of 9 bytes.
+#[test]
+fn at_most_half_of_all_numbers_are_under_way() {
+    let builder = acknowledged(255, 2_048, 100).scheme(Scheme::Fixed).lag(2);
+    let code = builder.build().unwrap();
+    let layout = code.layout();
+    let mut outbox = Outbox::new(&layout, vec![0; layout.outbox_memory(30_000)]).unwrap();
+    while outbox.push(&[]).is_ok() {}
+    let kinds = (0..900).map(|_| outbox.next_content(true).message().is_some());
+    let mut frames = kinds.dedup_with_count().filter(|run| run.1);
+    assert_eq!(
+        frames.nth(1),
+        Some(((72usize << 14).div_ceil(code.bits()), true))
+    );
 }

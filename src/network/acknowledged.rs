@@ -16,16 +16,14 @@ use crate::error::Result;
 use crate::stream::Feed;
 
 /// A real source tries for ever, but a run must end. It does after so many more failures on a line that is
-/// down, or after so many of any kind since the last confirmation.
+/// down.
 const FAILURES_WHILE_DOWN: u64 = 16;
-const FAILURES_IN_A_ROW: u64 = 1_000;
 
 pub(super) struct AcknowledgedSource {
     sender: Sender,
     port: Port<Vec<u64>>,
-    /// Its failures when the line was last up, and when it last had a packet confirmed.
+    /// Its failures when the line was last up.
     failures_when_up: u64,
-    failures_when_confirmed: u64,
     has_given_up: bool,
     is_active: bool,
 }
@@ -36,7 +34,6 @@ impl AcknowledgedSource {
             sender: Sender::new(code)?,
             port: code.port(NodeId::SOURCE)?,
             failures_when_up: 0,
-            failures_when_confirmed: 0,
             has_given_up: false,
             is_active: true,
         })
@@ -49,8 +46,7 @@ impl PortNode for AcknowledgedSource {
         if !self.sender.is_down() {
             self.failures_when_up = failures;
         }
-        self.has_given_up |= failures - self.failures_when_up > FAILURES_WHILE_DOWN
-            || failures - self.failures_when_confirmed > FAILURES_IN_A_ROW;
+        self.has_given_up |= failures - self.failures_when_up > FAILURES_WHILE_DOWN;
         let has_work = self.sender.unconfirmed() > 0 || !context.input_queue.is_exhausted();
         self.is_active = has_work && !self.has_given_up;
         Ok(self.is_active)
@@ -63,12 +59,8 @@ impl PortNode for AcknowledgedSource {
         self.is_active.then(|| {
             run(&mut self.port, &mut |turn, context| {
                 let pushed = context.push_packets(|packet| self.sender.push(packet).map(drop));
-                let confirmed = pushed.map(|_| self.sender.confirmed()).map_err(in_memory)?;
-                self.sender.step_turn(turn)?;
-                if self.sender.confirmed() > confirmed {
-                    self.failures_when_confirmed = self.sender.failures();
-                }
-                Ok(())
+                pushed.map_err(in_memory)?;
+                self.sender.step_turn(turn)
             })
         })
     }

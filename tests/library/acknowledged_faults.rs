@@ -185,11 +185,11 @@ fn full_queues_say_so_and_lose_nothing() {
     let code = acknowledged(255, 48, 1).build().unwrap();
     let mut line = Referee::line(&code, &[253; 12]);
     line.ends.is_reading = false;
-    run_for(&mut line, 200 * code.block());
+    run_for(&mut line, 10_000 * code.block());
     let Referee {
         sender, receiver, ..
     } = &mut line.ends;
-    assert!(receiver.overflows() > 0 && sender.confirmed() <= 2);
+    assert!(receiver.overflows() > 0 && sender.is_down() && sender.confirmed() <= 2);
     assert!(matches!(
         sender.push(&[0; 253]),
         Err(relay_timing::Error::Misuse(Misuse::QueueFull { .. }))

@@ -38,7 +38,7 @@ fn first_refusal(code: &Code, blocks: &[Option<u64>]) -> Option<usize> {
 
 fn code(bits: usize) -> Code {
     let messages = BigUint::from(1u8) << bits;
-    acknowledged(1, 200, 1).messages(messages).build().unwrap()
+    acknowledged(1, 200, 0).messages(messages).build().unwrap()
 }
 
 #[test]
@@ -81,6 +81,29 @@ fn any_wrong_bit_is_refused_before_its_record_is_over() {
             }
         }
     }
+}
+
+/// Otherwise a sink that starts late would take the packets before for repeats.
+#[test]
+fn a_new_inbox_starts_only_from_the_oldest_unconfirmed_packet() {
+    let code = code(40);
+    let layout = code.layout();
+    let mut outbox = Outbox::new(&layout, vec![0; layout.outbox_memory(99)]).unwrap();
+    let mut frame = |is_open: bool| {
+        outbox.push(b"late").unwrap();
+        let blocks =
+            std::iter::repeat_with(|| outbox.next_content(true).message().map(|limbs| limbs[0]));
+        let frames = blocks.chunk_by(Option::is_some);
+        let mut frames = frames
+            .into_iter()
+            .filter(|run| run.0)
+            .map(|run| [None].into_iter().chain(run.1).collect_vec());
+        frames.nth(usize::from(!is_open)).unwrap()
+    };
+    assert_eq!(
+        [false, true].map(|is_open| first_refusal(&code, &frame(is_open))),
+        [None, Some(1)]
+    );
 }
 
 /// A round trip here has room for 30,000 empty packets of 9 bytes.

@@ -164,6 +164,18 @@ fn what_has_no_way_back_is_refused() {
             shared(2, 256, 1).acknowledged(true),
             "need a protected code",
         ),
+        (
+            acknowledged(255, 106, 6).noise(0.1),
+            "with a word of 1 slots",
+        ),
+        (
+            acknowledged(1, 108, 2).scheme(Scheme::Fixed),
+            "is too short",
+        ),
+        (
+            acknowledged(255, 300, 2).link_noise([0.1, 0.0, 0.0]),
+            "a beacon of 6, is too short for node 0",
+        ),
         (builder.clone().share(NodeId(1), 8), "takes no share"),
         (
             builder.clone().scheme(Scheme::Forward),

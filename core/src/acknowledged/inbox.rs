@@ -10,7 +10,7 @@ use crate::limbs;
 use crate::packet::bits::Unpacker;
 use crate::packet::format::{PADDING, PacketFormat};
 use crate::slot::Slot;
-use crate::turn::Turn;
+use crate::turn::{Cue, Turn};
 
 impl Layout<'_> {
     /// The limbs of memory for an [`Inbox`] whose queue holds `bytes` bytes. Each packet takes one more there.
@@ -40,6 +40,7 @@ pub struct Inbox<M> {
     is_new: bool,
     /// The number of the next new packet, unless it has only just started.
     expected: Option<u16>,
+    window: u16,
     lost: u64,
     overflows: u64,
 }
@@ -61,6 +62,7 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Inbox<M> {
             is_in_frame: false,
             is_new: false,
             expected: None,
+            window: layout.window(),
             lost: 0,
             overflows: 0,
         })
@@ -89,6 +91,8 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Inbox<M> {
     pub fn answer(&mut self, layout: &Layout<'_>, content: Content<'_>, turn: &mut Turn<'_>) {
         let is_accepted = match content {
             Content::Message(message) => self.is_in_frame && self.read_message(message).is_some(),
+            // After a search the source has seen a gap, and will repeat any record that was cut.
+            Content::Idle if turn.cue == Cue::Beacon => true,
             Content::Idle => self.record.done() == 0 && self.rest.is_zero(),
             Content::Off => false,
         };
@@ -137,7 +141,7 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Inbox<M> {
         Some(())
     }
 
-    /// The packets between the last one and that of this number. From half of all numbers on it is a repeat.
+    /// The packets between the last one and that of this number. A repeat lies just below `NUMBERS`.
     fn gap_before(&self, number: u16) -> u16 {
         self.expected
             .map_or(0, |expected| number.wrapping_sub(expected) % NUMBERS)
@@ -153,11 +157,12 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Inbox<M> {
         else {
             return Some(false);
         };
-        if self.gap_before(number) >= NUMBERS / 2 {
+        let gap = self.gap_before(number);
+        if gap >= NUMBERS - self.window {
             return Some(false);
         }
         // Only the oldest packet may start or move the count, since the source can still repeat any other.
-        (is_oldest || self.expected == Some(number)).then_some(())?;
+        (is_oldest && gap <= self.window || self.expected == Some(number)).then_some(())?;
         let bytes = bytemuck::cast_slice_mut(self.memory.as_mut());
         if self.queue.room(bytes) < Some(len.into()) {
             self.overflows += 1;

@@ -13,7 +13,10 @@ use crate::packet::format::PacketFormat;
 
 /// After so many attempts in a row of which no block was confirmed, the line is down and the pauses double.
 /// Doubling them from the first would slow a bursty line several times.
-const PATIENCE: u8 = 16;
+const PATIENCE: u16 = 16;
+
+/// The same for attempts of which no packet was confirmed, as when the sink's queue stays full.
+const LONG_PATIENCE: u16 = 256;
 
 /// The pauses grow to so many times the length of an attempt.
 const BACKOFF: usize = 100;
@@ -29,11 +32,6 @@ buffers! {
 }
 
 impl Layout<'_> {
-    /// The blocks from sending one to confirming it: to the sink and back, and the rest of a gap.
-    const fn round_trip(&self) -> usize {
-        self.lag * (2 * self.relays + 2) + GAP as usize - 1
-    }
-
     const fn outbox_buffers(&self, bytes: usize) -> OutboxBuffers<usize> {
         OutboxBuffers {
             message: mask::limbs(self.bits()),
@@ -82,15 +80,17 @@ pub struct Outbox<M> {
     memory: M,
     queue: Queue,
     round_trip: usize,
-    /// The usual pause, after which every node is silent and may start again, and what is left of this one.
+    window: u16,
+    /// The usual pause, which gives each node its gap as it travels down the line, and what is left of this one.
     least_pause: usize,
     pause: usize,
     attempt: Attempt,
     /// Whether the opening mark is confirmed. No packet leaves before that, or the sink could take it for
     /// a repeat from before a restart.
     is_open: bool,
-    /// The attempts since the last confirmed block.
-    misses: u8,
+    /// The attempts since the last confirmed block, and since the last confirmed record.
+    misses: u16,
+    stalls: u16,
     /// Counts of packets; `started` are those that have been on the air.
     pushed: u64,
     started: u64,
@@ -115,11 +115,13 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Outbox<M> {
             memory,
             queue: Queue::default(),
             round_trip: layout.round_trip(),
+            window: layout.window(),
             least_pause,
             pause: least_pause,
             attempt: Attempt::default(),
             is_open: false,
             misses: 0,
+            stalls: 0,
             pushed: 0,
             started: 0,
             confirmed: 0,
@@ -184,11 +186,16 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Outbox<M> {
         self.failures
     }
 
-    /// Whether the sink has accepted nothing in 16 attempts in a row. The outbox keeps its packets and tries
+    /// Whether the sink has accepted nothing in 16 attempts in a row, or no packet was confirmed in 256. The outbox keeps its packets and tries
     /// on, with pauses that grow until it sends in fewer than 1% of the blocks.
     #[must_use]
     pub fn is_down(&self) -> bool {
-        self.misses >= PATIENCE
+        self.doublings() > 0
+    }
+
+    fn doublings(&self) -> u16 {
+        let misses = self.misses.saturating_sub(PATIENCE - 1);
+        misses.max(self.stalls.saturating_sub(LONG_PATIENCE - 1))
     }
 
     /// What the next block carries, given whether the block just heard had the echo that was due.
@@ -223,9 +230,10 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Outbox<M> {
     }
 
     fn fail(&mut self) {
-        (self.failures, self.misses) = (self.failures + 1, self.misses.saturating_add(1));
-        let doublings = self.misses.saturating_sub(PATIENCE - 1).min(20);
-        self.pause = (self.least_pause << doublings).min(BACKOFF * self.attempt.blocks);
+        self.failures += 1;
+        (self.misses, self.stalls) = (self.misses.saturating_add(1), self.stalls.saturating_add(1));
+        self.pause =
+            (self.least_pause << self.doublings().min(20)).min(BACKOFF * self.attempt.blocks);
         self.attempt = Attempt::default();
     }
 
@@ -233,8 +241,11 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Outbox<M> {
     fn confirm(&mut self) {
         let records = usize::from(*self.ends());
         (self.misses, self.attempt.sent) = (0, self.attempt.sent - records);
-        if !self.is_open {
-            self.is_open = records > 0;
+        if records == 0 {
+            return;
+        }
+        self.stalls = 0;
+        if !core::mem::replace(&mut self.is_open, true) {
             return;
         }
         let bytes = bytemuck::cast_slice(self.sizes.split(self.memory.as_ref()).queue);
@@ -290,7 +301,7 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Outbox<M> {
             return (sent == 0).then_some(Header::Mark);
         }
         let packet = self.queue.at(self.bytes(), offset);
-        let len = packet.filter(|_| sent < usize::from(NUMBERS / 2))?.len() as u8;
+        let len = packet.filter(|_| sent < self.window.into())?.len() as u8;
         let number = self.confirmed + sent as u64;
         self.repeated += u64::from(number < self.started);
         self.started = self.started.max(number + 1);

@@ -24,7 +24,7 @@ const FIELDS: usize = 3;
 
 const MARK: u8 = u8::MAX;
 
-/// Packets are numbered modulo this. At most half as many are unconfirmed, so a repeat cannot look new.
+/// Packets are numbered modulo this.
 pub(super) const NUMBERS: u16 = 1 << 15;
 
 #[derive(Clone, Copy, Debug)]

@@ -32,6 +32,7 @@ impl CodeBuilder {
         if self.parity.is_some() {
             check_loss(&code).at(Key::Corrects)?;
         }
+        answer::check_echoes(&code).at(Key::Acknowledged)?;
         Ok(code)
     }
 

@@ -98,12 +98,15 @@ pub fn run(mut args: Args) -> Result<Outcome> {
         true => args.run_code(has_report && !args.json)?,
         false => args.run_butterfly()?,
     };
-    if summary
+    if let Some(known) = summary
         .report
         .acknowledgements()
-        .is_some_and(|it| it.has_given_up)
+        .filter(|it| it.has_given_up)
     {
-        output::warn("the line stayed down, so the source's remaining packets were given up");
+        let left = summary.report.packets() - known.confirmed;
+        output::warn(format_args!(
+            "the line stayed down, so the run ended with {left} packets unconfirmed"
+        ));
     }
     match summary.report.packets_lost() {
         0 => {}

@@ -200,7 +200,10 @@ def test_a_sweep_shows_a_bar_in_a_notebook_but_not_in_a_log(capsys, monkeypatch,
 def test_an_acknowledged_run_is_that_of_the_command_and_arrays_are_refused(command):
     options = dict(relays=2, block=256, noise=1e-3, medium="shared", acknowledged=True)
     conditions = dict(packets=True, channel="burst:2e-5,64")
-    code, theirs = rt.Code(**options), command.json("simulate", random=9000, **options, **conditions)
+    code, theirs = (
+        rt.Code(**options),
+        command.json("simulate", random=9000, **options, **conditions),
+    )
     ours = rt.simulate(code, 9000, **conditions)
     assert {key: ours[key] for key in theirs} == theirs
     assert ours["repeated"] > 0 and ours["confirmed"] == ours["packets"] and ours["intact"]

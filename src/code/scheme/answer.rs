@@ -21,7 +21,7 @@ const LEAST_BITS: usize = 12;
 
 /// The most probability with which noise may fake an echo, and may spoil one unless the loss is higher.
 const FAKED: f64 = 1e-4;
-const SPOILED: f64 = 3e-3;
+const SPOILED: f64 = 2e-2;
 
 pub(in crate::code) fn check(spec: &Spec) -> Result<()> {
     let scheme = spec.scheme;

@@ -12,9 +12,7 @@ use core::ops::Range;
 use crate::id::NodeId;
 use crate::link::LinkCodes;
 pub use crate::link::bch::record::Parity;
-use crate::station::step::Step;
-use crate::turn::Turn;
-use crate::{limbs, mask};
+use crate::{echo, limbs, mask};
 
 /// All that the nodes of one cascade must agree on.
 #[derive(Clone, Copy, Debug)]
@@ -31,7 +29,7 @@ pub struct Layout<'a> {
     /// The first slot of the sink's answer, and the one after its last.
     answer: [usize; 2],
     /// Only [`with_answer`](Self::with_answer) names this function, so other firmware does not link it.
-    pub(crate) echo_test: Option<fn(&mut Step<'_>, &Turn<'_>) -> bool>,
+    pub(crate) echo_test: Option<echo::Test>,
 }
 
 /// A cascade within the block, from one source to the sink. The nodes before its source are silent
@@ -210,7 +208,7 @@ impl<'a> Layout<'a> {
     pub const fn with_answer(self, slots: Range<usize>) -> Self {
         Self {
             answer: [slots.start, slots.end],
-            echo_test: Some(|step, turn| step.has_echo(turn)),
+            echo_test: Some(echo::is_heard),
             ..self
         }
     }

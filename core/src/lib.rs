@@ -21,6 +21,7 @@ mod activity;
 mod beacon;
 mod codec;
 mod content;
+mod echo;
 mod error;
 mod health;
 mod id;

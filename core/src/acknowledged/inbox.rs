@@ -1,9 +1,10 @@
 //! The sink's side: it checks each block, queues the new packets, and answers.
 
+use super::limits::MAX_PACKET;
 use super::queue::Queue;
 use super::record::{self, HEADER, Header, NUMBERS, Next, Record};
-use super::{MAX_PACKET, answer_letter};
 use crate::content::{Content, Kind};
+use crate::echo::answer_letter;
 use crate::error::Misuse;
 use crate::layout::Layout;
 use crate::limbs;

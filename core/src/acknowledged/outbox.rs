@@ -1,8 +1,8 @@
 //! The source's side: it keeps each packet until that is confirmed, and starts again after a missing echo.
 
+use super::limits::{GAP, MAX_PACKET};
 use super::queue::Queue;
 use super::record::{self, Header, NUMBERS, Next, Record};
-use super::{GAP, MAX_PACKET};
 use crate::content::Content;
 use crate::error::Misuse;
 use crate::layout::Layout;

@@ -152,7 +152,7 @@ def capacity_curve(**keywords: Any) -> dict[str, Reals]:
     if len(axes) != 1:
         raise ValueError(f"one of snr, noise and relays must be a sequence, but {len(axes)} are")
     axis = axes[0]
-    values = check.each(check.real, axis, keywords[axis])
+    values: list[Any] = check.each(check.real, axis, keywords[axis])
     curve = {axis: np.array(values)}
     if axis == "relays":
         values = [int(value) if value.is_integer() else value for value in values]

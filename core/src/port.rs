@@ -276,7 +276,7 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Port<M> {
         self.position += 1;
         if self.position == self.len {
             (self.position, self.has_missed_latest) = (0, search.hears_traffic());
-            self.missed = self.missed.wrapping_add(self.has_missed_latest.into());
+            self.missed = self.missed.saturating_add(self.has_missed_latest.into());
             self.held = self.held.saturating_sub(1);
         }
         false
@@ -292,8 +292,7 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Port<M> {
             return false;
         };
         // The traffic that was counted last may have been the start of this block.
-        block.missed =
-            core::mem::take(&mut self.missed).wrapping_sub(self.has_missed_latest.into());
+        block.missed = core::mem::take(&mut self.missed) - u32::from(self.has_missed_latest);
         (block.cue, self.cue) = (Cue::Beacon, Cue::InStep);
         (self.is_searching, self.other) = (false, Other::Due);
         true

@@ -107,11 +107,14 @@ def reals(name: str, values: object) -> list[float]:
     return one_or_each(real, name, values)
 
 
+def _channel(_: str, value: object) -> str:
+    if not isinstance(value, str):
+        raise wrong_type("a channel", 'a text such as "erase:0.1" or "burst:1e-4,64"', value)
+    return value
+
+
 def channels(descriptions: object) -> list[str]:
-    given = [] if descriptions is None else one_or_each(lambda _, it: it, "channel", descriptions)
-    for other in (it for it in given if not isinstance(it, str)):
-        raise wrong_type("a channel", 'a text such as "erase:0.1" or "burst:1e-4,64"', other)
-    return given
+    return [] if descriptions is None else one_or_each(_channel, "channel", descriptions)
 
 
 def default_q(snr: object) -> int:

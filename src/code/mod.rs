@@ -220,8 +220,8 @@ impl Code {
     }
 
     /// The mean share of slots in which each node sends, the source first, while every block has a random
-    /// message. Parity counts, and the sink of an acknowledged code comes last. For a source with a [`Codebook`](crate::Codebook) of your own it is an
-    /// estimate, which takes all letters as equally likely.
+    /// message. Parity counts, and the sink of an acknowledged code comes last. For a source with a
+    /// [`Codebook`](crate::Codebook) of your own it is an estimate, which takes all letters as equally likely.
     #[must_use]
     pub fn sending(&self) -> Vec<f64> {
         let mut pulses = self.0.draft().mean_weights();

@@ -37,8 +37,13 @@ impl Error {
         if allowed.contains(&value) {
             return Ok(());
         }
+        Err(Self::outside(name, value, range))
+    }
+
+    /// A real parameter that is not in the `range` which these words give.
+    pub(crate) fn outside(name: &'static str, value: f64, range: &'static str) -> Self {
         let value = alloc::format!("{value:?}");
-        Err(Self::Probability { name, value, range })
+        Self::Probability { name, value, range }
     }
 
     /// Checks that a node's number lies in `first..=last`.

@@ -140,8 +140,9 @@ impl<'a> Accounting<'a> {
             }
             // A node that never gets back in step counts no more lost blocks, but the frames still go.
             let losses = self.blocks_lost.max(self.report.frames_lost);
+            self.report.is_broken_off = self.most_losses.is_some_and(|most| losses >= most);
             let is_active = batch.nodes.iter().any(|node| node.is_active[index]);
-            if !is_active || self.most_losses.is_some_and(|most| losses >= most) {
+            if !is_active || self.report.is_broken_off {
                 return Ok(false);
             }
             for (&place, pulses) in self.senders.iter().zip(&mut self.report.pulses) {

@@ -24,7 +24,6 @@ pub(super) struct AcknowledgedSource {
     port: Port<Vec<u64>>,
     /// Its failures when the line was last up.
     failures_when_up: u64,
-    has_given_up: bool,
     is_active: bool,
 }
 
@@ -34,21 +33,22 @@ impl AcknowledgedSource {
             sender: Sender::new(code)?,
             port: code.port(NodeId::SOURCE)?,
             failures_when_up: 0,
-            has_given_up: false,
             is_active: true,
         })
+    }
+
+    fn has_given_up(&self) -> bool {
+        self.sender.failures() - self.failures_when_up > FAILURES_WHILE_DOWN
     }
 }
 
 impl PortNode for AcknowledgedSource {
     fn begin(&mut self, _: bool, context: &mut StepContext<'_>) -> Result<bool> {
-        let failures = self.sender.failures();
         if !self.sender.is_down() {
-            self.failures_when_up = failures;
+            self.failures_when_up = self.sender.failures();
         }
-        self.has_given_up |= failures - self.failures_when_up > FAILURES_WHILE_DOWN;
         let has_work = self.sender.unconfirmed() > 0 || !context.input_queue.is_exhausted();
-        self.is_active = has_work && !self.has_given_up;
+        self.is_active = has_work && !self.has_given_up();
         Ok(self.is_active)
     }
 
@@ -69,7 +69,7 @@ impl PortNode for AcknowledgedSource {
         Some(Acknowledgements {
             confirmed: self.sender.confirmed(),
             repeated: self.sender.repeated(),
-            has_given_up: self.has_given_up,
+            has_given_up: self.has_given_up(),
         })
     }
 }

@@ -4,6 +4,11 @@ use std::io::{self, Read};
 
 use crate::math::arith::SplitMix64;
 
+/// A generator that follows from a seed, but not along the sequence which that seed starts.
+pub(super) fn apart_from(seed: u64) -> SplitMix64 {
+    SplitMix64::new(SplitMix64::new(!seed).next())
+}
+
 /// The logarithm of a number that is uniform above 0 and up to 1.
 pub(super) fn log_uniform(random: &mut SplitMix64) -> f64 {
     libm::log(((random.next() >> 11) + 1) as f64 / (1u64 << 53) as f64)
@@ -89,7 +94,7 @@ impl RandomBytes {
     pub fn new(len: u64, seed: u64) -> Self {
         Self {
             // The flips of a run with the same seed must not follow its data.
-            random: SplitMix64::new(SplitMix64::new(!seed).next()),
+            random: apart_from(seed),
             left: len,
             last: [0; 8],
             used: 8,

@@ -45,6 +45,8 @@ pub struct Report {
     pub(super) has_packets: bool,
     pub(super) delay: Option<Delay>,
     pub(super) slips: u64,
+    /// Whether a sweep's bound on the losses has ended the run.
+    pub(super) is_broken_off: bool,
     pub(super) acknowledgements: Option<Acknowledgements>,
     pub(super) limits: Option<Limits>,
     pub(super) receptions: Vec<Reception>,

@@ -186,8 +186,8 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Outbox<M> {
         self.failures
     }
 
-    /// Whether the sink has accepted nothing in 16 attempts in a row, or no packet was confirmed in 256. The outbox keeps its packets and tries
-    /// on, with pauses that grow until it sends in fewer than 1% of the blocks.
+    /// Whether the sink has accepted nothing in 16 attempts in a row, or no packet was confirmed in 256. The
+    /// outbox keeps its packets and tries on, with pauses that grow until it sends in fewer than 1% of the blocks.
     #[must_use]
     pub fn is_down(&self) -> bool {
         self.doublings() > 0

@@ -11,14 +11,14 @@ use crate::mask;
 pub const MAX_PACKET: usize = u16::MAX as usize;
 
 pub(crate) const PADDING: u8 = 0;
-pub(crate) const LONG: u8 = u8::MAX;
+pub(super) const LONG: u8 = u8::MAX;
 
 static CRC: Crc<u32> = Crc::<u32>::new(&CRC_32_ISO_HDLC);
 
 /// Whose packets they are, and how many bits a block carries for them.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct PacketFormat {
-    pub(crate) node: NodeId,
+    pub(super) node: NodeId,
     pub(crate) bits: usize,
 }
 
@@ -32,7 +32,7 @@ impl PacketFormat {
         Ok(Self { node, bits })
     }
 
-    pub(crate) const fn limbs(self) -> usize {
+    pub(super) const fn limbs(self) -> usize {
         mask::limbs(self.bits)
     }
 

@@ -28,10 +28,11 @@ impl Step<'_> {
     #[inline(never)]
     pub(super) fn hears_echo(&mut self, turn: &Turn<'_>) -> bool {
         let (layout, successor) = (self.layout, self.state.node.0 + 1);
-        let (kind, quiet) = (self.state.echo[self.state.phase], self.quiet_slots());
+        let kind = self.state.echo[self.state.phase];
         let Some(test) = layout.echo_test.filter(|_| kind != Kind::Off) else {
             return true;
         };
+        let quiet = self.quiet_slots();
         let echo = match layout.link_codes.beacon(successor) {
             None => Echo::Answer(kind, layout.answer()),
             Some(beacon) if kind == Kind::Idle => Echo::Beacon(beacon),

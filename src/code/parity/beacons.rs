@@ -10,7 +10,7 @@ use alloc::vec::Vec;
 
 use super::bch::{Bch, CodeId};
 use super::mask::Masks;
-use super::roots::LEAST_BITS;
+use super::roots::ample_letters;
 
 /// Links draw from different states of the generator unless their numbers differ by a multiple of this.
 const CLASSES: usize = 5;
@@ -70,7 +70,7 @@ impl Beacon {
         let masks = code.masks.missing.map_or(&any, |_| &code.masks);
         // Two random words of this length differ in more than 2t slots on average.
         let distant = ((2 * corrects + 1) * (usize::from(q) + 1)).div_ceil(q.into());
-        let ample = ((1u64 << LEAST_BITS) - 1).ilog(u64::from(q) + 1) as usize + 1;
+        let ample = ample_letters(q.into());
         let len = masks.shortest().max(distant.max(ample) + slack);
         let drawn = masks.draw(&letters, len, (CLASSES * len + class) as u64);
         let mut beacons = drawn.map(|letters| Self {

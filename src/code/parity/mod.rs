@@ -18,6 +18,7 @@ use num_bigint::BigUint;
 
 pub(crate) use bch::Bch;
 pub(crate) use loss::is_at_most as loses_at_most;
+pub(crate) use roots::ample_letters;
 
 use crate::code::planner::least;
 use crate::math::arith::binomial;

@@ -7,7 +7,12 @@ use crate::limits::MAX_PROTECTED_BLOCK;
 use crate::word::Alphabet;
 
 /// Every planned link gets checks worth this many bits, so that noise seldom passes for a block.
-pub(super) const LEAST_BITS: u32 = 32;
+const LEAST_BITS: u32 = 32;
+
+/// The fewest letters of a link with `q` symbols that are worth [`LEAST_BITS`].
+pub(crate) fn ample_letters(q: u32) -> usize {
+    ((1u64 << LEAST_BITS) - 1).ilog(u64::from(q) + 1) as usize + 1
+}
 
 /// A field of up to this many elements may be larger than its codeword needs.
 const SMALL_FIELD: u32 = 256;

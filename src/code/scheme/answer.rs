@@ -7,7 +7,7 @@ use alloc::format;
 
 use super::rules;
 use crate::code::Code;
-use crate::code::parity::loses_at_most;
+use crate::code::parity::{ample_letters, loses_at_most};
 use crate::code::spec::Spec;
 use crate::error::{Result, refuse};
 use crate::medium::Medium;
@@ -52,7 +52,7 @@ pub(in crate::code) fn check(spec: &Spec) -> Result<()> {
 pub(super) fn slots(spec: &Spec) -> Option<usize> {
     let protection = spec.protection.as_ref().filter(|_| spec.is_acknowledged)?;
     let link = spec.relays().saturating_sub(1);
-    let ample = u32::MAX.ilog(spec.links[link].letters()) as usize + 1;
+    let ample = ample_letters(spec.links[link].q());
     let suffices =
         |&slots: &usize| loses_at_most(slots, slots / 4, protection.noise[link], protection.loss);
     (ample.max(LEAST_SLOTS)..).find(suffices)

@@ -64,10 +64,10 @@ impl Protection {
             .iter()
             .find(|noise| !(0.0..=MAX_NOISE).contains(*noise))
         {
-            return Err(outside("the noise", noise, "from 0 to 0.1")).at(Key::Noise);
+            return Err(Error::outside("the noise", noise, "from 0 to 0.1")).at(Key::Noise);
         }
         if !(loss > 0.0 && loss < 1.0) {
-            return Err(outside("the loss", loss, "above 0 and below 1")).at(Key::Loss);
+            return Err(Error::outside("the loss", loss, "above 0 and below 1")).at(Key::Loss);
         }
         let is_field = |q: &u32| prime_power(q + 1).is_some();
         if let Some(q) = links.iter().map(|link| link.q()).find(|q| !is_field(q)) {
@@ -109,11 +109,6 @@ impl Protection {
         (self.corrects, self.slots) = (corrects.to_vec(), slots);
         Ok(())
     }
-}
-
-fn outside(name: &'static str, value: f64, range: &'static str) -> Error {
-    let value = format!("{value:?}");
-    Error::Probability { name, value, range }
 }
 
 fn check_count(len: usize, what: &str, links: &[Alphabet]) -> Result<()> {

@@ -5,15 +5,15 @@ use std::sync::Arc;
 use std::vec::Vec;
 use std::{format, vec};
 
-use itertools::Itertools;
+use itertools::{Itertools, izip};
 
 use super::laws::flips;
 use super::{Channel, Effect, Line};
 use crate::capacity::{Chain, Decisions, Hop, Noise, Transitions};
 use crate::error::{Error, Result, refuse};
-use crate::math::arith::SplitMix64;
 use crate::medium::Medium;
 use crate::network::Link;
+use crate::network::random::apart_from;
 use crate::word::Alphabet;
 
 /// Channels and Gaussian noise, one after the other as in a [`Simulation`](crate::network::Simulation).
@@ -72,11 +72,8 @@ impl Channels {
             .try_collect()?;
         let noises = self.noises(&alphabets)?;
         let mut laws = Vec::new();
-        for (count, (hop, noise)) in links.iter().zip(noises).dedup_with_count() {
-            let (alphabet, mut law) = (
-                Alphabet::new(hop.q())?,
-                Transitions::flips(hop.q(), hop.noise()),
-            );
+        for (count, (hop, alphabet, noise)) in izip!(links, alphabets, noises).dedup_with_count() {
+            let mut law = Transitions::flips(hop.q(), hop.noise());
             for channel in &self.channels {
                 let Some(next) = channel.transitions(alphabet) else {
                     return Ok(None);
@@ -131,11 +128,9 @@ impl Channels {
             ));
         }
         let noise = |(link, &snr): (&Alphabet, &f64)| match link.q() {
-            1 => Noise::at(snr).map(Some).map_err(|_| Error::Probability {
-                name: "the SNR",
-                value: format!("{snr:?}"),
-                range: "from -100 to 100 dB",
-            }),
+            1 => Noise::at(snr)
+                .map(Some)
+                .map_err(|_| Error::outside("the SNR", snr, "from -100 to 100 dB")),
             q => refuse(format!(
                 "an SNR is that of on-off keying, which needs q = 1, but q is {q}"
             )),
@@ -152,7 +147,7 @@ impl Channels {
         seed: u64,
     ) -> Result<Line> {
         // The flips take the seed as it is, so the others must not walk the same sequence.
-        let mut seeds = SplitMix64::new(SplitMix64::new(!seed).next());
+        let mut seeds = apart_from(seed);
         let noise = noise.zip(Some(seeds.next()));
         let mut effects = vec![Effect::on_slots(flips(alphabet, flip, seed))];
         for channel in &self.channels {

@@ -81,15 +81,7 @@ impl Trial<'_> {
         let mut report = run(sweep.blocks, sweep.errors)?;
         // A run that is broken off leaves frames under way, as many as its threads had read ahead. The same
         // run up to the end of that frame has the same losses, and complete counts.
-        let losses = report
-            .links()
-            .iter()
-            .map(|link| link.blocks_lost())
-            .sum::<u64>();
-        if sweep
-            .errors
-            .is_some_and(|most| losses.max(report.frames_lost()) >= most)
-        {
+        if report.is_broken_off {
             let frames = (report.blocks() as usize).div_ceil(format.blocks(payload));
             let blocks = frames * format.blocks(payload) + format.blocks(0);
             report = run(blocks.min(sweep.blocks), None)?;

@@ -88,7 +88,7 @@ pub use num_bigint::{self, BigUint};
 pub use numbering::{Numbering, Order};
 pub use relay_timing_core::{
     self, Activity, Block, Content, Fault, Health, Layout, Misuse, NodeId, PacketReader,
-    PacketWriter, Port, Share, Slot, Turn,
+    PacketWriter, Port, Share, Slot, SlotClock, Turn,
 };
 pub use word::{Alphabet, Message, Pattern, Word, channel};
 

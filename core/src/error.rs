@@ -145,6 +145,26 @@ pub enum Misuse {
     /// A part that cannot answer, under a code whose relays wait for that.
     #[error("the code is acknowledged, so its packets need an outbox and an inbox")]
     Acknowledged,
+    /// A number of samples that a [`SlotClock`](crate::SlotClock) cannot take.
+    #[error("a slot has {samples} samples, but must have from {least} to {most}")]
+    #[non_exhaustive]
+    Samples {
+        /// The samples in a slot.
+        samples: usize,
+        /// The fewest allowed.
+        least: usize,
+        /// The most allowed.
+        most: usize,
+    },
+    /// A turnaround that leaves too little of a slot.
+    #[error("the turnaround takes {samples} samples, but may take at most {most}")]
+    #[non_exhaustive]
+    Turnaround {
+        /// The samples that it takes.
+        samples: usize,
+        /// The most allowed.
+        most: usize,
+    },
 }
 
 impl Misuse {

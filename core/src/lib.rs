@@ -8,6 +8,7 @@
 //! |---|---|
 //! | get a code | a [`Layout`], from `relay-timing plan --emit rust` |
 //! | send and listen from a timer's interrupt | [`Port`] |
+//! | get slots from the samples of an ADC or a comparator | [`SlotClock`] |
 //! | turn each block into the next, outside the interrupt | [`Source`], [`Relay`], [`Sink`] |
 //! | send packets, and count the lost ones | [`PacketWriter`], [`PacketReader`] |
 //! | have every packet arrive, and learn that it has | [`acknowledged`] |
@@ -35,6 +36,7 @@ mod node;
 mod packet;
 mod port;
 mod slot;
+mod slot_clock;
 mod station;
 mod turn;
 
@@ -48,6 +50,7 @@ pub use node::{relay::Relay, sink::Sink, source::Source};
 pub use packet::{format::MAX_PACKET, reader::PacketReader, writer::PacketWriter};
 pub use port::Port;
 pub use slot::Slot;
+pub use slot_clock::SlotClock;
 pub use turn::{Block, Turn};
 
 #[cfg(doctest)]

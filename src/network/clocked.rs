@@ -9,8 +9,8 @@ use relay_timing_core::{NodeId, Port, Slot, Turn};
 use super::Acknowledgements;
 use super::batch::StepContext;
 use super::clock::{Clock, Step};
-use super::driver::{BlockSink, Driver};
-use super::nodes::{LinkCounts, RelayNode, SourceNode};
+use super::driver::{Driver, separate};
+use super::nodes::{LinkCounts, RelayNode, SinkNode, SourceNode};
 use crate::code::Code;
 use crate::code::scheme::Repeater;
 use crate::error::Result;
@@ -26,6 +26,8 @@ pub(super) trait PortNode: Send {
         &mut self,
         run: impl FnOnce(&mut Port<Vec<u64>>, &mut Step<'_>) -> T,
     ) -> Option<T>;
+
+    fn finish(&mut self, _: &mut StepContext<'_>) {}
 
     fn counts(&self) -> Option<LinkCounts> {
         None
@@ -240,11 +242,53 @@ impl PortNode for PortRelay {
     }
 }
 
+pub(super) struct PortSink {
+    node: SinkNode,
+    port: Port<Vec<u64>>,
+    has_input: bool,
+}
+
+impl PortSink {
+    pub(super) fn new(code: &Code, place: NodeId, node: SinkNode) -> Result<Self> {
+        Ok(Self {
+            node,
+            port: code.port(place)?,
+            has_input: true,
+        })
+    }
+}
+
+impl PortNode for PortSink {
+    fn begin(&mut self, has_input: bool, _: &mut StepContext<'_>) -> Result<bool> {
+        self.has_input = has_input;
+        Ok(false)
+    }
+
+    fn with_port<T>(
+        &mut self,
+        run: impl FnOnce(&mut Port<Vec<u64>>, &mut Step<'_>) -> T,
+    ) -> Option<T> {
+        self.has_input.then(|| {
+            run(&mut self.port, &mut |turn, context| {
+                self.node.step(turn, context)
+            })
+        })
+    }
+
+    fn finish(&mut self, context: &mut StepContext<'_>) {
+        self.node.finish(context);
+    }
+
+    fn counts(&self) -> Option<LinkCounts> {
+        Some(self.node.counts)
+    }
+}
+
 /// A receiver sends nothing, so it can take a whole block of the simulation at once.
 pub(super) struct ClockedSink {
-    pub(super) receiving: BlockSink,
-    pub(super) port: Port<Vec<u64>>,
+    pub(super) sink: PortSink,
     pub(super) clock: Clock,
+    pub(super) others: Word,
 }
 
 impl Driver for ClockedSink {
@@ -257,21 +301,19 @@ impl Driver for ClockedSink {
         let Some(heard) = heard else {
             return Ok(());
         };
-        self.receiving.separate(heard, word);
-        let BlockSink { receiver, others } = &mut self.receiving;
+        separate(heard, word, &mut self.others);
         context.slot = 0;
-        self.clock
-            .drive(&mut self.port, others, context, &mut |turn, context| {
-                receiver.step(turn, context)
-            })
+        let driven = (self.sink)
+            .with_port(|port, step| self.clock.drive(port, &mut self.others, context, step));
+        driven.unwrap_or(Ok(()))
     }
 
     fn finish(&mut self, context: &mut StepContext<'_>) {
-        self.receiving.finish(context);
+        self.sink.finish(context);
     }
 
     fn counts(&self) -> Option<LinkCounts> {
-        self.receiving.counts()
+        self.sink.counts()
     }
 
     fn slips(&self) -> u64 {

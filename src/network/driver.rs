@@ -10,6 +10,13 @@ use super::nodes::{LinkCounts, RelayNode, SinkNode, SourceNode};
 use crate::error::Result;
 use crate::word::Word;
 
+/// Whether a node sends in the slot that it has just begun, and in the next as far as it knows.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Keying {
+    pub(super) now: bool,
+    pub(super) next: bool,
+}
+
 /// A node's work in its part of each block: [`begin`](Self::begin), then [`exchange`](Self::exchange) for
 /// all its slots, perhaps a few at a time, and last [`hear`](Self::hear).
 pub(super) trait Driver: Send {
@@ -39,6 +46,12 @@ pub(super) trait Driver: Send {
         _: &mut StepContext<'_>,
     ) -> Result<()> {
         Ok(())
+    }
+
+    /// A driver that works on waveforms takes its next sample, in place of [`exchange`](Self::exchange). It
+    /// says what it sends if a slot begins.
+    fn sample(&mut self, _: Option<u16>, _: &mut StepContext<'_>) -> Result<Option<Keying>> {
+        Ok(None)
     }
 
     /// Takes what the node heard while it sent `word`; `None` once its senders have stopped.
@@ -133,12 +146,12 @@ impl BlockSink {
         let others = Word::silent(block);
         Self { receiver, others }
     }
+}
 
-    /// An inner node of a tree knows its own transmissions, and takes them out.
-    pub(super) fn separate(&mut self, heard: &[Slot], word: &[Slot]) {
-        for ((other, &heard), own) in self.others.iter_mut().zip(heard).zip(word) {
-            *other = if own.is_silent() { heard } else { Slot::SILENT };
-        }
+/// An inner node of a tree knows its own transmissions, and takes them out of what it has heard.
+pub(super) fn separate(heard: &[Slot], word: &[Slot], others: &mut [Slot]) {
+    for ((other, &heard), own) in others.iter_mut().zip(heard).zip(word) {
+        *other = if own.is_silent() { heard } else { Slot::SILENT };
     }
 }
 
@@ -152,7 +165,7 @@ impl Driver for BlockSink {
         let Some(heard) = heard else {
             return Ok(());
         };
-        self.separate(heard, word);
+        separate(heard, word, &mut self.others);
         self.receiver.step((&mut self.others).into(), context)
     }
 

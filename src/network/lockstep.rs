@@ -1,4 +1,4 @@
-//! Runs all nodes through the blocks of a batch on a shared medium.
+//! Runs all nodes through the blocks of a batch on a shared medium, or on waveforms.
 //!
 //! A node hears its children as well as its parent, so no node can run ahead of another. Time moves in
 //! *spans*: each is as long as all nodes can say what they will send, whatever they hear. That is a whole
@@ -12,21 +12,24 @@ use relay_timing_core::Slot;
 use super::batch::{Batch, Note, StepContext};
 use super::driver::Driver;
 use super::engine::{Disturbance, IncomingLink, Runner};
+use super::options::Sampling;
+use super::waveform::{Oscillator, Waveforms};
 use crate::error::Result;
+use crate::medium::Medium;
 use crate::word::{Word, channel};
 
 /// What a disturbance sees in a slot that a neighbour has not decided on yet.
 const UNDECIDED: Slot = Slot::ERASED;
 
 /// One node's block.
-struct NodeBlock {
+pub(super) struct NodeBlock {
     /// Those that it hears beside the sender of its link. A source's link comes from its child.
-    children: Vec<usize>,
+    pub(super) children: Vec<usize>,
     /// Whether its parent is still active.
     has_input: bool,
     is_active: bool,
     /// What it sends, which is certain up to slot `decided`.
-    word: Word,
+    pub(super) word: Word,
     decided: usize,
     arriving: Word,
     /// The slots up to which `arriving` has the link's faults, and the later ones that a disturbance has set.
@@ -35,6 +38,11 @@ struct NodeBlock {
 }
 
 impl NodeBlock {
+    /// What a disturbance has put in the place of a slot that was not decided.
+    pub(super) fn overridden(&self, slot: usize) -> Option<Slot> {
+        self.overrides.get(slot).copied().flatten()
+    }
+
     /// The link whose channel it hears through, if it hears anything in this block.
     fn link<'a>(&self, runner: &'a mut Runner) -> Option<&'a mut IncomingLink> {
         let incoming = runner.incoming.first_mut().filter(|_| self.has_input);
@@ -47,6 +55,7 @@ pub(super) struct Lockstep {
     scratch: Word,
     /// The transmissions of a node and its children together.
     deafening: Word,
+    waveforms: Option<Waveforms>,
 }
 
 /// What a node hears of two transmissions at once. For q = 1 it is a carrier, and otherwise a symbol that
@@ -60,7 +69,7 @@ fn overlay(first: Slot, second: Slot, q: u32) -> Slot {
 
 impl Lockstep {
     /// For nodes with one parent at most, whose jobs take the whole block.
-    pub(super) fn new(runners: &[Runner], block: usize) -> Self {
+    pub(super) fn new(runners: &[Runner], block: usize, medium: Medium) -> Self {
         let node = |_| NodeBlock {
             children: Vec::new(),
             has_input: false,
@@ -72,7 +81,7 @@ impl Lockstep {
             overrides: Vec::new(),
         };
         let mut nodes: Vec<NodeBlock> = runners.iter().map(node).collect();
-        for runner in runners {
+        for runner in runners.iter().filter(|_| medium == Medium::Shared) {
             for link in runner
                 .incoming
                 .iter()
@@ -86,7 +95,19 @@ impl Lockstep {
             nodes,
             scratch,
             deafening,
+            waveforms: None,
         }
+    }
+
+    /// The same on waveforms, with an oscillator for each node.
+    pub(super) fn on_waveforms(
+        self,
+        runners: &[Runner],
+        sampling: &Sampling,
+        oscillators: &[Oscillator],
+    ) -> Self {
+        let waveforms = Some(Waveforms::new(sampling, oscillators, runners, &self.nodes));
+        Self { waveforms, ..self }
     }
 
     pub(super) fn run(
@@ -124,6 +145,26 @@ impl Lockstep {
         for runner in &mut *runners {
             self.begin(runner, time)?;
         }
+        if let Some(disturb) = disturbance.take_if(|_| self.waveforms.is_some()) {
+            for runner in &mut *runners {
+                self.disturb(runner, time.block, disturb);
+            }
+        }
+        match &mut self.waveforms {
+            Some(waveforms) => waveforms.run_block(runners, &mut self.nodes, time)?,
+            None => self.run_spans(runners, time, disturbance)?,
+        }
+        runners
+            .iter_mut()
+            .try_for_each(|runner| self.end(runner, time))
+    }
+
+    fn run_spans(
+        &mut self,
+        runners: &mut [Runner],
+        time: &mut Time<'_>,
+        mut disturbance: Option<&mut Disturbance<'_>>,
+    ) -> Result<()> {
         let mut start = 0;
         while start < time.len {
             let mut end = time.len;
@@ -145,9 +186,7 @@ impl Lockstep {
             }
             start = end;
         }
-        runners
-            .iter_mut()
-            .try_for_each(|runner| self.end(runner, time))
+        Ok(())
     }
 
     fn begin(&mut self, runner: &mut Runner, time: &mut Time<'_>) -> Result<()> {
@@ -255,15 +294,15 @@ impl Lockstep {
 }
 
 /// The block that all nodes are in, with its number of slots.
-struct Time<'a> {
+pub(super) struct Time<'a> {
     block: u64,
-    len: usize,
+    pub(super) len: usize,
     notes: &'a mut Vec<(u64, Note)>,
 }
 
 impl Time<'_> {
     /// Calls each of a node's drivers at this slot.
-    fn drive(
+    pub(super) fn drive(
         &mut self,
         runner: &mut Runner,
         slot: usize,

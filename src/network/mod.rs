@@ -34,10 +34,12 @@ mod options;
 mod pipeline;
 mod random;
 mod report;
+mod sampled;
 mod setup;
 mod simulation;
 mod sweep;
 mod tree;
+mod waveform;
 mod xor;
 
 use core::ops::Range;

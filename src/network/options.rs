@@ -3,12 +3,15 @@
 use std::vec::Vec;
 use std::{format, vec};
 
+use relay_timing_core::SlotClock;
+
 use super::Channels;
 use crate::code::Code;
 use crate::code::scheme::rules;
 use crate::error::{Error, Result, refuse};
 use crate::medium::Medium;
 use crate::stream::frame;
+use crate::stream::waveform::check_waveform;
 
 /// How often the links change a slot.
 #[derive(Clone, Debug, Default)]
@@ -18,6 +21,31 @@ pub(super) enum Flips {
     Planned,
     All(f64),
     Each(Vec<f64>),
+}
+
+/// The waveforms of a run.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Sampling {
+    pub(super) samples: usize,
+    /// In parts per million.
+    pub(super) drift: f64,
+    /// In slots.
+    pub(super) turnaround: f64,
+    /// The amplitude of a successor.
+    pub(super) successor: f64,
+}
+
+impl Sampling {
+    /// The samples that a node misses after a transmission.
+    pub(super) fn deaf_samples(&self) -> usize {
+        libm::ceil(self.turnaround * self.samples as f64) as usize
+    }
+
+    /// A node's slot clock, which is told of the turnaround.
+    pub(super) fn clock(&self) -> Result<SlotClock> {
+        let clock = SlotClock::new(self.samples)?;
+        Ok(clock.with_turnaround(self.deaf_samples().min(self.samples - 2))?)
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -31,6 +59,10 @@ pub(super) struct Options {
     pub(super) has_packets: bool,
     pub(super) load: Option<f64>,
     pub(super) overhears: bool,
+    pub(super) samples: Option<usize>,
+    pub(super) drift: Option<f64>,
+    pub(super) turnaround: Option<f64>,
+    pub(super) successor: Option<f64>,
     /// Breaks the run off after so many lost blocks or frames. Only its count of blocks then means anything.
     pub(super) most_losses: Option<u64>,
 }
@@ -50,7 +82,40 @@ impl Options {
     }
 
     pub(super) fn is_clocked(&self) -> bool {
-        self.needs_beacon() || self.has_packets
+        self.needs_beacon() || self.has_packets || self.samples.is_some()
+    }
+
+    /// The waveforms, if it asks for any.
+    pub(super) fn sampling(&self, code: Option<&Code>) -> Result<Option<Sampling>> {
+        let Some(samples) = self.samples else {
+            return match self.drift.or(self.turnaround).or(self.successor) {
+                Some(_) => refuse("a drift, a turnaround and a successor's level need samples"),
+                None => Ok(None),
+            };
+        };
+        let Some(code) = code else {
+            return refuse("the butterfly has no waveforms");
+        };
+        check_waveform(code, samples)?;
+        let sampling = Sampling {
+            samples,
+            drift: self.drift.unwrap_or(0.0),
+            turnaround: self.turnaround.unwrap_or(0.0),
+            successor: self.successor.unwrap_or(1.0),
+        };
+        let ppm = "from -50000 to 50000 ppm";
+        Error::check_real("the drift", sampling.drift, -5e4..=5e4, ppm)?;
+        let slots = "from 0 to 1 slot";
+        Error::check_real("the turnaround", sampling.turnaround, 0.0..=1.0, slots)?;
+        let name = "the successor's level";
+        Error::check_real(name, sampling.successor, 0.0..=10.0, "from 0 to 10")?;
+        if self.slip.is_some() {
+            return refuse("clocks that are recovered from samples drift, and take no slip rate");
+        }
+        if self.successor.is_some() && self.medium(Some(code)) != Medium::Shared {
+            return refuse("a successor's level needs a shared medium");
+        }
+        Ok(Some(sampling))
     }
 
     /// The medium to simulate.

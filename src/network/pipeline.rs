@@ -5,6 +5,7 @@
 //! and the accounting goes through the batches in order on the calling thread.
 //!
 //! On a shared medium a node needs the words of the nodes after it too, so all run on the calling thread.
+//! They do on waveforms too.
 
 use core::num::NonZero;
 use core::panic::AssertUnwindSafe;
@@ -19,7 +20,6 @@ use super::batch::{Batch, NodeBatch};
 use super::engine::{Air, Disturbance, Runner};
 use super::lockstep::Lockstep;
 use crate::error::Result;
-use crate::medium::Medium;
 
 /// The most that a batch has: slots at one node, which are about half a millisecond's work; slots at
 /// all nodes; and blocks.
@@ -59,8 +59,8 @@ impl Dispatcher<'_> {
 
 /// Runs the nodes to their end, on up to `threads` threads beside the calling one.
 pub(super) fn run(
-    medium: Medium,
     mut runners: Vec<Runner>,
+    mut lockstep: Option<Lockstep>,
     accounting: Accounting<'_>,
     disturbance: Option<&mut Disturbance<'_>>,
     threads: impl FnOnce() -> usize,
@@ -71,7 +71,6 @@ pub(super) fn run(
         Some(_) => 1,
         None => (NODE_SLOTS.min(BATCH_SLOTS / nodes) / block).clamp(1, BATCH_BLOCKS),
     };
-    let mut lockstep = (medium == Medium::Shared).then(|| Lockstep::new(&runners, block));
     let mut threads = (disturbance.is_none() && lockstep.is_none()).then_some(threads);
     let (mut air, mut batch) = (Air::new(block, disturbance), Batch::default());
     let mut dispatcher = Dispatcher {

@@ -3,21 +3,24 @@
 use std::boxed::Box;
 use std::collections::BTreeMap;
 use std::vec::Vec;
-use std::{format, io, vec};
+use std::{format, io};
 
-use relay_timing_core::{NodeId, Port};
+use relay_timing_core::{NodeId, SlotClock};
 
 use super::accounting::{Accounting, Observer};
 use super::acknowledged::{AcknowledgedSink, AcknowledgedSource};
 use super::batch::InputQueue;
 use super::clock::Clock;
-use super::clocked::{Clocked, ClockedSink, PortRelay, PortSource, SlotRelay};
+use super::clocked::{Clocked, ClockedSink, PortNode, PortRelay, PortSink, PortSource, SlotRelay};
 use super::driver::{BlockRelay, BlockSink, Driver};
 use super::engine::{IncomingLink, Runner};
 use super::input::{Arrivals, Input, InputReader};
+use super::lockstep::Lockstep;
 use super::nodes::{Framing, QUEUE, RelayNode, SinkNode, SourceNode};
-use super::options::{Flips, Options};
+use super::options::{Flips, Options, Sampling};
 use super::report::Limits;
+use super::sampled::Sampled;
+use super::waveform::Oscillator;
 use super::xor::{Adder, Subtracter};
 use super::{Job, Link, Network};
 use crate::acknowledged;
@@ -30,17 +33,45 @@ use crate::stream::PacketLines;
 use crate::stream::frame::StreamFormat;
 use crate::word::Word;
 
+/// The slot in which a node starts, and the seed of its clock.
+#[derive(Clone, Copy)]
+struct Start {
+    slot: u64,
+    seed: u64,
+}
+
+/// What drives a node's port.
+#[derive(Clone)]
+enum Pace {
+    Slots(Clock),
+    Samples(Box<SlotClock>),
+}
+
+impl Pace {
+    fn drive(self, node: impl PortNode + 'static) -> Box<dyn Driver> {
+        match self {
+            Self::Slots(clock) => Box::new(Clocked { node, clock }),
+            Self::Samples(clock) => Box::new(Sampled {
+                node,
+                clock: *clock,
+            }),
+        }
+    }
+}
+
 /// A request that has passed its checks.
 pub(super) struct Setup<'a> {
     network: &'a Network,
     options: &'a Options,
     flips: Vec<f64>,
+    sampling: Option<Sampling>,
     sources: BTreeMap<NodeId, StreamFormat>,
 }
 
 impl<'a> Setup<'a> {
     pub(super) fn new(network: &'a Network, options: &'a Options) -> Result<Self> {
         let flips = options.flips(network.code.as_ref())?;
+        let sampling = options.sampling(network.code.as_ref())?;
         options.check(network.code.as_ref())?;
         let channel = |(node, job): (NodeId, &Job)| match job {
             Job::Source { code, .. } => Some(Ok((node, StreamFormat::of_source(code)))),
@@ -54,6 +85,7 @@ impl<'a> Setup<'a> {
             network,
             options,
             flips,
+            sampling,
             sources: network.jobs().filter_map(channel).collect::<Result<_>>()?,
         };
         setup.check_memory()?;
@@ -119,7 +151,7 @@ impl<'a> Setup<'a> {
         &self,
         inputs: Vec<(NodeId, Input<'b>)>,
         observer: Observer<'b>,
-    ) -> Result<(Vec<Runner>, Accounting<'b>)>
+    ) -> Result<(Vec<Runner>, Option<Lockstep>, Accounting<'b>)>
     where
         'a: 'b,
     {
@@ -127,7 +159,7 @@ impl<'a> Setup<'a> {
         // The links draw their seeds first, so that no other option moves their flips.
         let mut seeds = SplitMix64::new(options.seed);
         let (incoming, mut echo) = self.incoming(&mut seeds)?;
-        let clocks = self.clocks(&mut seeds);
+        let starts = self.starts(&mut seeds);
         let mut accounting = Accounting::new(network, self.horizon(), observer);
         accounting.report.has_packets = options.has_packets;
         accounting.report.limits = self.limits()?;
@@ -136,11 +168,11 @@ impl<'a> Setup<'a> {
 
         let counts_noise = options.counts_noise(network.code.as_ref());
         let mut runners = Vec::new();
-        for ((node, incoming), clock) in network.nodes.iter().zip(incoming).zip(clocks) {
-            let mut drivers = Vec::new();
+        for ((node, incoming), &start) in network.nodes.iter().zip(incoming).zip(&starts) {
+            let (pace, mut drivers) = (self.pace(start)?, Vec::new());
             for (slots, job) in &node.jobs {
                 let driver =
-                    self.driver(node.id, job, slots.len(), clock.clone(), &mut accounting)?;
+                    self.driver(node.id, job, slots.len(), pace.clone(), &mut accounting)?;
                 drivers.push((slots.clone(), driver));
             }
             runners.push(Runner {
@@ -153,7 +185,29 @@ impl<'a> Setup<'a> {
                 collisions: 0,
             });
         }
-        Ok((runners, accounting))
+        let lockstep = self.lockstep(&runners, &starts);
+        Ok((runners, lockstep, accounting))
+    }
+
+    /// The engine for nodes that cannot run ahead of each other.
+    fn lockstep(&self, runners: &[Runner], starts: &[Start]) -> Option<Lockstep> {
+        let lockstep = || Lockstep::new(runners, self.network.block, self.medium());
+        let Some(sampling) = &self.sampling else {
+            return (self.medium() == Medium::Shared).then(lockstep);
+        };
+        let oscillator = |(start, depth): (&Start, usize)| {
+            // The source's slots are the simulation's, and the others start anywhere within one.
+            let fraction = if depth == 0 { 0 } else { start.seed >> 32 };
+            let slots = start.slot as f64 + fraction as f64 / 2f64.powi(32);
+            Oscillator {
+                start: slots * sampling.samples as f64,
+                period: (1.0 + (depth % 2) as f64 * sampling.drift / 1e6).recip(),
+            }
+        };
+        let oscillators: Vec<_> = (starts.iter().zip(self.network.depths()))
+            .map(oscillator)
+            .collect();
+        Some(lockstep().on_waveforms(runners, sampling, &oscillators))
     }
 
     fn medium(&self) -> Medium {
@@ -183,7 +237,7 @@ impl<'a> Setup<'a> {
             let (from, to) = (network.nodes[parent].id, network.nodes[place].id);
             let (link, depth) = (Link { from, to }, depths[parent.min(place)]);
             let noise = (self.flips[depth.min(self.flips.len() - 1)], noises[depth]);
-            let line = channels.open(link, path[depth], noise, seeds.next())?;
+            let line = channels.open(link, path[depth], noise, seeds.next(), self.sampling.is_some())?;
             // A node with two parents would hear a leak twice.
             let is_first = network.nodes[place]
                 .parents
@@ -209,9 +263,9 @@ impl<'a> Setup<'a> {
         Ok((incoming, echo.transpose()?))
     }
 
-    /// Each node's clock, if it is driven slot by slot. A node that started after the source would
-    /// miss the first frame, so the source starts last.
-    fn clocks(&self, seeds: &mut SplitMix64) -> Vec<Option<Clock>> {
+    /// Each node's start. A node that started after the source would miss the first frame, so the source
+    /// starts last.
+    fn starts(&self, seeds: &mut SplitMix64) -> Vec<Start> {
         let options = self.options;
         let spread = if options.is_unaligned {
             self.network.block
@@ -219,16 +273,25 @@ impl<'a> Setup<'a> {
             1
         };
         let last = seeds.next() % spread as u64;
-        let clock = |place| {
-            let start = if place == 0 {
+        let start = |place| {
+            let slot = if place == 0 {
                 last
             } else {
                 seeds.next() % (last + 1)
             };
-            let clock = Clock::new(start, options.slip.unwrap_or(0.0), seeds.next());
-            options.is_clocked().then_some(clock)
+            let seed = seeds.next();
+            Start { slot, seed }
         };
-        (0..self.network.nodes.len()).map(clock).collect()
+        (0..self.network.nodes.len()).map(start).collect()
+    }
+
+    /// What drives a node, unless it works block by block.
+    fn pace(&self, start: Start) -> Result<Option<Pace>> {
+        if let Some(sampling) = &self.sampling {
+            return Ok(Some(Pace::Samples(sampling.clock()?.into())));
+        }
+        let clock = Clock::new(start.slot, self.options.slip.unwrap_or(0.0), start.seed);
+        Ok(self.options.is_clocked().then_some(Pace::Slots(clock)))
     }
 
     fn add_sources<'b>(
@@ -287,17 +350,16 @@ impl<'a> Setup<'a> {
         node: NodeId,
         job: &Job,
         slots: usize,
-        clock: Option<Clock>,
+        pace: Option<Pace>,
         accounting: &mut Accounting<'_>,
     ) -> Result<Box<dyn Driver>> {
-        match (job, clock.clone()) {
-            (Job::Source { code, .. }, Some(clock)) if code.is_acknowledged() => {
-                let node = AcknowledgedSource::new(code)?;
-                return Ok(Box::new(Clocked { node, clock }));
+        match (job, pace.clone()) {
+            (Job::Source { code, .. }, Some(pace)) if code.is_acknowledged() => {
+                return Ok(pace.drive(AcknowledgedSource::new(code)?));
             }
-            (Job::Receiver { code, source, .. }, Some(clock)) if code.is_acknowledged() => {
+            (Job::Receiver { code, source, .. }, Some(pace)) if code.is_acknowledged() => {
                 let node = AcknowledgedSink::new(code, accounting.add_receiver(node, *source))?;
-                return Ok(Box::new(Clocked { node, clock }));
+                return Ok(pace.drive(node));
             }
             _ => {}
         }
@@ -314,17 +376,13 @@ impl<'a> Setup<'a> {
                 }
             };
             let register = |sender| accounting.add_receiver(node, name(sender));
-            let receiver = SinkNode::new(code, place, has_packets, register)?;
-            Ok::<_, Error>(BlockSink::new(receiver, code.block()))
+            SinkNode::new(code, place, has_packets, register)
         };
         Ok(match job {
             Job::Source { code, idle_blocks } => {
                 let sender = SourceNode::new(code, framing, *idle_blocks)?;
-                match clock {
-                    Some(clock) => Box::new(Clocked {
-                        node: PortSource::new(code, sender)?,
-                        clock,
-                    }),
+                match pace {
+                    Some(pace) => pace.drive(PortSource::new(code, sender)?),
                     None => Box::new(sender),
                 }
             }
@@ -332,11 +390,8 @@ impl<'a> Setup<'a> {
             Job::Relay { code, place } => {
                 let framing = self.sources.contains_key(&node).then_some(framing);
                 let node = RelayNode::new(code, *place, framing)?;
-                match clock {
-                    Some(clock) => Box::new(Clocked {
-                        node: PortRelay::new(node)?,
-                        clock,
-                    }),
+                match pace {
+                    Some(pace) => pace.drive(PortRelay::new(node)?),
                     None => Box::new(BlockRelay::new(node)),
                 }
             }
@@ -345,14 +400,15 @@ impl<'a> Setup<'a> {
                 place,
                 source,
             } => {
-                let receiving = receiving(code, *place, *source)?;
-                match clock {
-                    Some(clock) => Box::new(ClockedSink {
-                        receiving,
-                        port: Port::with(&code.layout(), *place, |limbs| vec![0; limbs]),
+                let node = receiving(code, *place, *source)?;
+                match pace {
+                    Some(Pace::Slots(clock)) => Box::new(ClockedSink {
+                        sink: PortSink::new(code, *place, node)?,
                         clock,
+                        others: Word::silent(code.block()),
                     }),
-                    None => Box::new(receiving),
+                    Some(pace) => pace.drive(PortSink::new(code, *place, node)?),
+                    None => Box::new(BlockSink::new(node, code.block())),
                 }
             }
             &Job::Adder { alphabet } => Box::new(Adder {
@@ -369,7 +425,7 @@ impl<'a> Setup<'a> {
                 direct: heard.clone(),
                 previous: third(),
                 difference: third(),
-                receiver: receiving(code, code.sink(), *source)?,
+                receiver: BlockSink::new(receiving(code, code.sink(), *source)?, code.block()),
             }),
         })
     }

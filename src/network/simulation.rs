@@ -157,8 +157,47 @@ impl<'a> Simulation<'a> {
         self
     }
 
+    /// Runs the nodes on waveforms of on-off keying, with so many samples in a slot: from 4 to 64. Each node
+    /// recovers its slots with a [`SlotClock`](crate::SlotClock), and sends on the clock that it has recovered.
+    /// It needs a protected code with q = 1.
+    ///
+    /// ```
+    /// use relay_timing::network::{Network, Simulation};
+    /// use relay_timing::{Code, NodeId};
+    ///
+    /// let network = Network::cascade(&Code::builder().q(1).block(256).noise(1e-3).build()?);
+    /// let simulation = Simulation::new(&network).input(NodeId(0), &[7; 1_000][..]);
+    /// assert!(simulation.samples(8).drift(200.0).snr(18.0).run()?.is_intact());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn samples(mut self, samples: usize) -> Self {
+        self.options.samples = Some(samples);
+        self
+    }
+
+    /// With [`samples`](Self::samples), makes the oscillator of every other node faster than the source's by so
+    /// many parts per million, from −50,000 to 50,000.
+    pub fn drift(mut self, ppm: f64) -> Self {
+        self.options.drift = Some(ppm);
+        self
+    }
+
+    /// With [`samples`](Self::samples), leaves each node deaf for this part of a slot after it has sent, from 0
+    /// to 1. Its slot clock is told so.
+    pub fn turnaround(mut self, slots: f64) -> Self {
+        self.options.turnaround = Some(slots);
+        self
+    }
+
+    /// With [`samples`](Self::samples) on a shared medium, the amplitude with which a node hears its successor,
+    /// from 0 to 10. Its predecessor's is 1, and so is the default.
+    pub fn successor_level(mut self, amplitude: f64) -> Self {
+        self.options.successor = Some(amplitude);
+        self
+    }
+
     /// The most threads that run nodes; by default one for each core. The results do not depend on it. On
-    /// a shared medium all nodes run on the calling thread.
+    /// a shared medium, and on waveforms, all nodes run on the calling thread.
     pub fn threads(mut self, threads: usize) -> Self {
         self.threads = Some(threads);
         self
@@ -170,7 +209,7 @@ impl<'a> Simulation<'a> {
     /// On a shared medium the slots are all that reaches the link's receiver, from both sides. A node that
     /// works slot by slot may decide on a block's later slots only during that block. You see those as
     /// [`Slot::ERASED`], and what you write there replaces whatever arrives. Under an acknowledged code the
-    /// source hears too, on a link from node 1 to node 0.
+    /// source hears too, on a link from node 1 to node 0. On waveforms all slots are such, on either medium.
     pub fn disturb(mut self, change: impl FnMut(Link, u64, &mut [Slot]) + 'a) -> Self {
         self.disturbance = Some(Box::new(change));
         self
@@ -185,8 +224,8 @@ impl<'a> Simulation<'a> {
     /// - [`Error::Unsupported`](crate::Error::Unsupported) for a second input at one node, a flip rate
     ///   outside 0 to 1, a steady share, or options that the network does not have;
     /// - [`Error::Parameter`](crate::Error::Parameter) for the frame size, and
-    ///   [`Error::Probability`](crate::Error::Probability) for the slip rate, the load, an SNR or the
-    ///   parameter of a channel;
+    ///   [`Error::Probability`](crate::Error::Probability) for the slip rate, the load, an SNR, or a
+    ///   parameter of a channel or of the waveforms;
     /// - those of [`Channel::open`];
     /// - [`Error::Memory`](crate::Error::Memory) above
     ///   [`MAX_SIMULATION_MEMORY`](crate::limits::MAX_SIMULATION_MEMORY).
@@ -203,11 +242,11 @@ impl<'a> Simulation<'a> {
         mut observer: impl FnMut(Event<'_>) -> io::Result<()>,
     ) -> io::Result<Report> {
         let setup = Setup::new(self.network, &self.options)?;
-        let (runners, accounting) = setup.build(self.inputs, &mut observer)?;
+        let (runners, lockstep, accounting) = setup.build(self.inputs, &mut observer)?;
         let threads = || self.threads.unwrap_or_else(pipeline::all_cores);
         pipeline::run(
-            self.options.medium(self.network.code.as_ref()),
             runners,
+            lockstep,
             accounting,
             self.disturbance.as_deref_mut(),
             threads,

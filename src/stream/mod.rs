@@ -63,6 +63,8 @@ mod slots;
 #[cfg(feature = "std")]
 mod warning;
 #[cfg(feature = "std")]
+pub(crate) mod waveform;
+#[cfg(feature = "std")]
 mod writer;
 
 pub use decoder::{DataKind, Decoder};

@@ -100,6 +100,11 @@ impl Search {
         }
     }
 
+    /// The slots of an idle block that follow its beacon.
+    pub(crate) fn tail(&self) -> usize {
+        self.tail
+    }
+
     /// Whether the window has more transmissions than the link's noise explains.
     pub(crate) fn hears_traffic(&self) -> bool {
         self.transmissions > self.noise

@@ -25,9 +25,47 @@ struct Keying {
     levels: Vec<Level>,
 }
 
+/// What a link does to a waveform during one slot, before the noise. `None` erases it.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::network) struct Distortion(Option<Affine>);
+
+#[derive(Clone, Copy, Debug)]
+struct Affine {
+    gain: f64,
+    offset: f64,
+}
+
+impl Distortion {
+    pub(in crate::network) const NONE: Self = Self::new(1.0, 0.0);
+
+    const fn new(gain: f64, offset: f64) -> Self {
+        Self(Some(Affine { gain, offset }))
+    }
+
+    /// The one that replaces all that arrives by a slot.
+    pub(in crate::network) fn to(slot: Slot) -> Self {
+        match slot {
+            Slot::ERASED => Self(None),
+            _ => Self::new(0.0, amplitude(slot)),
+        }
+    }
+
+    pub(in crate::network) fn apply(self, arriving: f64) -> Option<f64> {
+        self.0.map(|Affine { gain, offset }| gain * arriving + offset)
+    }
+}
+
+fn amplitude(slot: Slot) -> f64 {
+    f64::from(!slot.is_silent())
+}
+
 impl Line {
     /// Effects, each in its stage, and then Gaussian noise with its seed.
-    pub(super) fn new(effects: Vec<Effect>, noise: Option<(Noise, u64)>) -> Result<Self> {
+    pub(super) fn new(
+        effects: Vec<Effect>,
+        noise: Option<(Noise, u64)>,
+        has_samples: bool,
+    ) -> Result<Self> {
         let (mut on_slots, mut on_levels) = (Vec::new(), Vec::new());
         for Effect(stage) in effects {
             match stage {
@@ -41,11 +79,11 @@ impl Line {
                 return refuse("fades, leaks and other channels that act on levels need an SNR");
             }
             // Hard decisions on steady levels are flips, whose cost goes with the wrong slots alone.
-            (Some((noise, seed)), true) => {
+            (Some((noise, seed)), true) if !has_samples => {
                 on_slots.push(Box::new(flips(Alphabet::new(1)?, noise.flip(), seed)));
                 None
             }
-            (Some((noise, seed)), false) => Some(Keying {
+            (Some((noise, seed)), _) => Some(Keying {
                 on_levels,
                 deviation: noise.deviation,
                 gaussian: Gaussian::new(seed),
@@ -72,19 +110,45 @@ impl Line {
             keying.carry(slots, distant);
         }
     }
+
+    /// On waveforms, what the effects do to the next slot, in which so many `distant` nodes send. A waveform keeps
+    /// its own edges unless an effect changes the slot's letter.
+    pub(in crate::network) fn distort(&mut self, is_on: bool, distant: usize) -> Distortion {
+        let mut slot = [Slot::from(is_on)];
+        self.on_slots.iter_mut().for_each(|change| change(&mut slot));
+        let mut level = [Level {
+            heard: amplitude(slot[0]),
+            carrier: 1.0,
+            distant: distant as f64,
+        }];
+        let changes = self.keying.iter_mut().flat_map(|it| &mut it.on_levels);
+        changes.for_each(|change| change(&mut level));
+        let [Level { heard, carrier, .. }] = level;
+        match slot[0] {
+            Slot::ERASED => Distortion(None),
+            slot if slot != is_on.into() => Distortion::new(0.0, heard),
+            slot => Distortion::new(carrier, heard - carrier * amplitude(slot)),
+        }
+    }
+
+    /// The noise on one of a slot's `samples`, whose mean has the noise of the link.
+    pub(in crate::network) fn sample_noise(&mut self, samples: f64) -> f64 {
+        self.keying.as_mut().map_or(0.0, |keying| {
+            keying.deviation * samples.sqrt() * keying.gaussian.draw()
+        })
+    }
 }
 
 impl Keying {
     fn carry<'a>(&mut self, slots: &mut [Slot], distant: impl Iterator<Item = &'a [Slot]>) {
-        let amplitude = |slot: &Slot| f64::from(!slot.is_silent());
         self.levels.clear();
-        self.levels.extend(slots.iter().map(|slot| Level {
+        self.levels.extend(slots.iter().map(|&slot| Level {
             heard: amplitude(slot),
             carrier: 1.0,
             distant: 0.0,
         }));
         for word in distant {
-            for (level, slot) in self.levels.iter_mut().zip(word) {
+            for (level, &slot) in self.levels.iter_mut().zip(word) {
                 level.distant += amplitude(slot);
             }
         }

@@ -14,7 +14,7 @@ use std::boxed::Box;
 use relay_timing_core::Slot;
 
 pub use impairment::Impairment;
-pub(super) use line::Line;
+pub(super) use line::{Distortion, Line};
 pub use stack::Channels;
 
 use super::Link;

@@ -145,6 +145,7 @@ impl Channels {
         alphabet: Alphabet,
         (flip, noise): (f64, Option<Noise>),
         seed: u64,
+        has_samples: bool,
     ) -> Result<Line> {
         // The flips take the seed as it is, so the others must not walk the same sequence.
         let mut seeds = apart_from(seed);
@@ -153,7 +154,7 @@ impl Channels {
         for channel in &self.channels {
             effects.push(channel.open(link, alphabet, seeds.next())?);
         }
-        Line::new(effects, noise)
+        Line::new(effects, noise, has_samples)
     }
 }
 

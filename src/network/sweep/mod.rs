@@ -250,7 +250,7 @@ impl Sweep {
         let noise = channels.noises(&links)?[0];
         // A channel that suits no link is a mistake in the sweep, and not in each of its points.
         let [from, to] = [0, 1].map(NodeId);
-        channels.open(Link { from, to }, links[0], (flip, noise), self.seed)?;
+        channels.open(Link { from, to }, links[0], (flip, noise), self.seed, false)?;
         Ok(Setting {
             snr,
             flip: noise.map_or(flip, Noise::flip),

@@ -1,0 +1,136 @@
+//! The levels of silence and of each neighbour's carrier, and the noise on them.
+
+/// The mean of all values so far, and from 32 values on an exponential one with that memory.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Average {
+    pub(super) value: i32,
+    count: u8,
+    /// A new value has the weight 2^−`shift`, which stands in for 1 / `count`.
+    shift: u8,
+}
+
+impl Average {
+    const LONGEST_SHIFT: u8 = 5;
+
+    /// An average that has seen one value.
+    pub(super) const fn of(value: i32) -> Self {
+        let (count, shift) = (1, 0);
+        Self {
+            value,
+            count,
+            shift,
+        }
+    }
+
+    pub(super) fn add(&mut self, value: i32) {
+        if !self.is_settled() {
+            self.count += 1;
+            self.shift += u8::from(self.count >> self.shift > 1);
+        }
+        self.value += (value - self.value + (1 << self.shift >> 1)) >> self.shift;
+    }
+
+    pub(super) const fn is_settled(&self) -> bool {
+        self.shift == Self::LONGEST_SHIFT
+    }
+}
+
+/// A level with the noise on it, as a mean absolute deviation. For Gaussian noise that is 0.8 σ.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Floor {
+    pub(super) level: Average,
+    pub(super) noise: Average,
+}
+
+impl Floor {
+    pub(super) fn add(&mut self, level: i32) {
+        if self.level.count > 0 {
+            self.noise.add((level - self.level.value).abs());
+        }
+        self.level.add(level);
+    }
+
+    /// So many halves of the noise, and more while few values stand behind it.
+    pub(super) fn margin(&self, halves: i32) -> i32 {
+        let doubt = match self.noise.count {
+            0 => return i32::MAX,
+            _ => 7 + (1 << (Average::LONGEST_SHIFT - self.noise.shift)),
+        };
+        (self.noise.value >> 4).saturating_mul(halves * doubt)
+    }
+
+    pub(super) fn attenuate(&mut self, bits: u32) {
+        self.level.value >>= bits;
+        self.noise.value >>= bits;
+    }
+}
+
+/// The neighbour that may send in a slot.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Neighbour {
+    Predecessor,
+    Successor,
+}
+
+/// Carriers count from the level of silence, so a drifting offset moves both thresholds along.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Levels {
+    pub(super) silence: Floor,
+    carriers: [Average; 2],
+}
+
+impl Levels {
+    /// The levels after a first pulse.
+    pub(super) fn after_pulse(silence: Floor, level: i32) -> Self {
+        let carriers = [Average::of(level - silence.level.value), Average::default()];
+        Self { silence, carriers }
+    }
+
+    /// The height of a neighbour's carrier above silence.
+    pub(super) fn amplitude(&self, neighbour: Neighbour) -> i32 {
+        self.carriers[neighbour as usize].value.max(1)
+    }
+
+    pub(super) fn threshold(&self, neighbour: Neighbour) -> i32 {
+        self.silence.level.value + self.amplitude(neighbour) / 2
+    }
+
+    /// Guesses that the successor is as faint as it may be. Its first pulses then raise the threshold.
+    pub(super) fn expect_successor(&mut self) {
+        let faintest = self.amplitude(Neighbour::Predecessor) / 2;
+        let above_noise = self.silence.noise.value.saturating_mul(7).min(1 << 28);
+        self.carriers[Neighbour::Successor as usize] = Average::of(faintest.max(above_noise));
+    }
+
+    /// Learns from a slot with a carrier.
+    pub(super) fn add_carrier(&mut self, neighbour: Neighbour, level: i32) {
+        let height = level - self.silence.level.value;
+        let carrier = &mut self.carriers[neighbour as usize];
+        if neighbour == Neighbour::Predecessor && carrier.count > 0 {
+            self.silence.noise.add((height - carrier.value).abs());
+        }
+        carrier.add(height);
+    }
+
+    /// A slot's level, brought so near to the expected one that a spike does no harm.
+    pub(super) fn limited(&self, neighbour: Neighbour, level: i32) -> i32 {
+        let (silence, amplitude) = (self.silence.level.value, self.amplitude(neighbour));
+        match self.carriers[neighbour as usize].count {
+            ..8 => level.max(silence - amplitude),
+            _ => level.clamp(silence - amplitude, silence + 2 * amplitude),
+        }
+    }
+
+    /// Whether the predecessor's carrier stands so many halves of the noise above silence. Gaussian noise that
+    /// is split in two at its mean reaches 6.6.
+    pub(super) fn is_clear(&self, halves: i32) -> bool {
+        self.amplitude(Neighbour::Predecessor) / 2 > (self.silence.noise.value / 4) * halves
+    }
+
+    pub(super) fn attenuate(&mut self, bits: u32) {
+        self.silence.attenuate(bits);
+        for carrier in &mut self.carriers {
+            carrier.value >>= bits;
+        }
+    }
+}

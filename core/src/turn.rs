@@ -9,10 +9,19 @@ use crate::slot::Slot;
 pub(crate) enum Cue {
     /// It follows the last one.
     InStep,
+    /// It follows the last one, and a slot clock has found it to be an idle one that has slipped.
+    Slipped,
     /// Blocks before it were dropped.
     AfterGap,
     /// The search has found it to be an idle one. Its slots mean nothing.
     Beacon,
+}
+
+impl Cue {
+    /// Whether the block follows the last one.
+    pub(crate) fn follows(self) -> bool {
+        matches!(self, Self::InStep | Self::Slipped)
+    }
 }
 
 /// What a step made of a block.

@@ -23,6 +23,7 @@ from ._pickling import _blank as _blank
 from ._regions import Boundary, Kind, largest_rate, meets_cut_set_from, reaches, region
 from ._stream import Received, Stream, decode, encode, encode_packets, relay
 from ._sweep import Point, sweep
+from ._waveform import recover
 
 __version__: str = _VERSION
 
@@ -62,6 +63,7 @@ __all__ = [
     "limits",
     "meets_cut_set_from",
     "reaches",
+    "recover",
     "region",
     "relay",
     "simulate",

@@ -34,6 +34,7 @@ __all__ = [
     "encode_packets",
     "forward",
     "joint_shares",
+    "recover",
     "sweep",
     "unbounded",
     "without_silence_detection",
@@ -139,6 +140,7 @@ def forward(
     words: _Slots,
 ) -> _Slots: ...
 def decode(code: Code, node: int, heard: _Slots, packets: bool | None) -> dict[str, Any]: ...
+def recover(levels: NDArray[np.float64], samples: int) -> _Slots: ...
 def sweep(
     code: Builder, grid: dict[str, Any], progress: Callable[[int], object]
 ) -> list[Point]: ...

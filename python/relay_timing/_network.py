@@ -108,6 +108,20 @@ def _conditions(
     }
 
 
+def _waveforms(
+    samples: SupportsIndex | None = None,
+    drift: SupportsFloat | None = None,
+    turnaround: SupportsFloat | None = None,
+    successor_level: SupportsFloat | None = None,
+) -> dict[str, Any]:
+    return {
+        "samples": check.optional(check.natural, "samples", samples),
+        "drift": check.optional(check.real, "drift", drift),
+        "turnaround": check.optional(check.real, "turnaround", turnaround),
+        "successor_level": check.optional(check.real, "successor_level", successor_level),
+    }
+
+
 def simulate(
     code: Code,
     data: Data | SupportsIndex,
@@ -120,6 +134,10 @@ def simulate(
     overhear: bool = False,
     unaligned: bool = False,
     slip: SupportsFloat | None = None,
+    samples: SupportsIndex | None = None,
+    drift: SupportsFloat | None = None,
+    turnaround: SupportsFloat | None = None,
+    successor_level: SupportsFloat | None = None,
     packets: bool = False,
     load: SupportsFloat | None = None,
     frame: SupportsIndex | None = None,
@@ -145,6 +163,12 @@ def simulate(
         overhear: Each node hears its successors too, even under a code for a directed medium.
         unaligned: Each node starts at a random slot. It needs a protected code.
         slip: The probability that a node's clock drops or repeats a slot. It needs one too.
+        samples: Each node recovers its slots from so many samples a slot, from 4 to 64, on its own
+            clock. It needs a protected code with q = 1.
+        drift: With ``samples``, the parts per million by which neighbours' clocks differ.
+        turnaround: With ``samples``, the part of a slot for which a node is deaf after it sends.
+        successor_level: With ``samples`` on a shared medium, the amplitude with which a node hears
+            its successor. Its predecessor's is 1.
         packets: Each line of the data, without its LF, is a packet. An acknowledged code needs
             that.
         load: Packets arrive at random times, at this share of the code's rate; else all at once.
@@ -167,6 +191,7 @@ def simulate(
 
     texts, adaptor = (None, checked_channel) if callable(channel) else (channel, None)
     conditions = _conditions(flip, snr, texts, packets, load, unaligned, slip, adaptor, overhear)
+    conditions |= _waveforms(samples, drift, turnaround, successor_level)
     conditions |= running(seed, frame, threads)
     if code._options:
         # An exception in a codebook can only be passed on from the calling thread.
@@ -198,5 +223,5 @@ def simulate_butterfly(
     q = check.default_q(snr) if q is None else check.natural("q", q)
     block = check.natural("block", block)
     network = _native.Network.butterfly(q, block, sizes, check.flag("xor", xor))
-    conditions = _conditions(flip, snr, channel) | running(seed, frame, threads)
+    conditions = _conditions(flip, snr, channel) | _waveforms() | running(seed, frame, threads)
     return network.simulate(inputs, conditions)

@@ -23,6 +23,7 @@ mod numbering;
 mod patience;
 mod stream;
 mod sweep;
+mod waveform;
 
 #[pyo3::pymodule]
 mod _native {
@@ -36,6 +37,7 @@ mod _native {
         numbering::Numbering,
         stream::{decode, encode, encode_packets, forward},
         sweep::sweep,
+        waveform::recover,
     };
 
     #[pymodule_export]

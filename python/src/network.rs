@@ -32,6 +32,10 @@ pub struct Conditions {
     unaligned: bool,
     overhear: bool,
     slip: Option<f64>,
+    samples: Option<usize>,
+    drift: Option<f64>,
+    turnaround: Option<f64>,
+    successor_level: Option<f64>,
     threads: Option<usize>,
     snr: Option<Vec<f64>>,
     channels: Vec<String>,
@@ -52,6 +56,13 @@ impl Conditions {
         run = self.frame.into_iter().fold(run, Simulation::frame);
         run = self.load.into_iter().fold(run, Simulation::load);
         run = self.slip.into_iter().fold(run, Simulation::slip);
+        run = self.samples.into_iter().fold(run, Simulation::samples);
+        run = self.drift.into_iter().fold(run, Simulation::drift);
+        run = self
+            .turnaround
+            .into_iter()
+            .fold(run, Simulation::turnaround);
+        run = (self.successor_level.into_iter()).fold(run, Simulation::successor_level);
         run = self.threads.into_iter().fold(run, Simulation::threads);
         run = self
             .snr

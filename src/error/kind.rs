@@ -49,7 +49,8 @@ impl Error {
             | Self::NewerFormat { .. }
             | Self::Line { .. }
             | Self::Block { .. }
-            | Self::CutBlock { .. } => ErrorKind::Input,
+            | Self::CutBlock { .. }
+            | Self::CutSample { .. } => ErrorKind::Input,
             Self::Lost(_) | Self::OutOfPlace { .. } | Self::Trailing { .. } => ErrorKind::Loss,
             Self::Parameter { .. }
             | Self::Probability { .. }

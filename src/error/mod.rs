@@ -359,6 +359,13 @@ pub enum Error {
         /// The slots in a block.
         expected: usize,
     },
+    /// A waveform that ends in the middle of a sample.
+    #[error("the input is cut short: its last sample has {len} of 4 bytes")]
+    #[non_exhaustive]
+    CutSample {
+        /// The bytes that arrived.
+        len: usize,
+    },
     /// Bytes for a stream that has been finished.
     #[error("the stream is finished and takes no more bytes; reset it to start another")]
     Finished,

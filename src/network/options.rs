@@ -11,7 +11,7 @@ use crate::code::scheme::rules;
 use crate::error::{Error, Result, refuse};
 use crate::medium::Medium;
 use crate::stream::frame;
-use crate::stream::waveform::check_waveform;
+use crate::stream::waveform::slot_clock;
 
 /// How often the links change a slot.
 #[derive(Clone, Debug, Default)]
@@ -96,7 +96,7 @@ impl Options {
         let Some(code) = code else {
             return refuse("the butterfly has no waveforms");
         };
-        check_waveform(code, samples)?;
+        slot_clock(code, samples)?;
         let sampling = Sampling {
             samples,
             drift: self.drift.unwrap_or(0.0),

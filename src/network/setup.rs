@@ -33,6 +33,9 @@ use crate::stream::PacketLines;
 use crate::stream::frame::StreamFormat;
 use crate::word::Word;
 
+/// On waveforms, the slots for which the other nodes have been on before the source.
+const HEAD_START: f64 = 64.0;
+
 /// The slot in which a node starts, and the seed of its clock.
 #[derive(Clone, Copy)]
 struct Start {
@@ -196,9 +199,9 @@ impl<'a> Setup<'a> {
             return (self.medium() == Medium::Shared).then(lockstep);
         };
         let oscillator = |(start, depth): (&Start, usize)| {
-            // The source's slots are the simulation's, and the others start anywhere within one.
-            let fraction = if depth == 0 { 0 } else { start.seed >> 32 };
-            let slots = start.slot as f64 + fraction as f64 / 2f64.powi(32);
+            // The source's slots are the simulation's. The others are at any phase, and have heard the quiet line.
+            let earlier = HEAD_START + (start.seed >> 32) as f64 / 2f64.powi(32);
+            let slots = start.slot as f64 - if depth == 0 { 0.0 } else { earlier };
             Oscillator {
                 start: slots * sampling.samples as f64,
                 period: (1.0 + (depth % 2) as f64 * sampling.drift / 1e6).recip(),
@@ -237,7 +240,13 @@ impl<'a> Setup<'a> {
             let (from, to) = (network.nodes[parent].id, network.nodes[place].id);
             let (link, depth) = (Link { from, to }, depths[parent.min(place)]);
             let noise = (self.flips[depth.min(self.flips.len() - 1)], noises[depth]);
-            let line = channels.open(link, path[depth], noise, seeds.next(), self.sampling.is_some())?;
+            let line = channels.open(
+                link,
+                path[depth],
+                noise,
+                seeds.next(),
+                self.sampling.is_some(),
+            )?;
             // A node with two parents would hear a leak twice.
             let is_first = network.nodes[place]
                 .parents

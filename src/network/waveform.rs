@@ -100,7 +100,12 @@ impl Waveforms {
                 written: 0,
             }
         };
-        let mut radios: Vec<_> = runners.iter().zip(nodes).zip(oscillators).map(radio).collect();
+        let mut radios: Vec<_> = runners
+            .iter()
+            .zip(nodes)
+            .zip(oscillators)
+            .map(radio)
+            .collect();
         for runner in runners {
             for link in runner.incoming.iter().chain(&runner.echo) {
                 radios[link.parent].listeners.push(runner.place);
@@ -170,7 +175,8 @@ impl Waveforms {
         if radio.keying.now {
             (radio.airtime, radio.deaf) = (radio.airtime + radio.period, 1 + self.turnaround);
         }
-        while radio.written < time.len && (radio.written as f64 + 0.5) * self.samples < radio.until {
+        while radio.written < time.len && (radio.written as f64 + 0.5) * self.samples < radio.until
+        {
             node.word[radio.written] = radio.keying.now.into();
             radio.written += 1;
         }

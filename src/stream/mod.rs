@@ -4,6 +4,7 @@
 //! |---|---|
 //! | `Read` and `Write` at both ends | [`Writer`] and [`Reader`], and a [`Pump`] at each relay |
 //! | blocks in a file or a pipe | [`SlotReader`] and [`SlotWriter`], or a [`Listener`] if they may be out of step |
+//! | the samples of on-off keying | the same with [`SlotFormat::F32`], or [`recover`] for the slots alone |
 //! | your own loop over blocks, perhaps without `std` | [`Encoder`], [`Forwarder`] and [`Decoder`] |
 //! | packets | the [`packet`](crate::packet) module, and [`PacketLines`] |
 //! | messages and no bytes | [`Source`](crate::Source), [`Relay`](crate::Relay) and [`Sink`](crate::Sink) |
@@ -81,5 +82,6 @@ pub use {
     reader::Reader,
     slots::{SlotFormat, SlotReader, SlotWriter},
     warning::Warning,
+    waveform::recover,
     writer::Writer,
 };

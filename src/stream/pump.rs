@@ -15,7 +15,7 @@ use crate::node::Relay;
 /// It flushes the output before it waits for input, so a buffered output holds nothing back.
 ///
 /// In a [bare run](Listener) it writes one slot for each that it reads, the one that the relay sends
-/// in that instant. When the input ends, it sends what it still has, in whole blocks.
+/// in that instant, and in a waveform one sample for each. When the input ends, it sends what it still has, in whole blocks.
 ///
 /// ```
 /// use relay_timing::stream::{Pump, SlotFormat};
@@ -87,7 +87,7 @@ impl<R: Read, W: Write> Pump<R, W> {
     pub fn from_forwarder(input: R, output: W, relay: Forwarder, format: SlotFormat) -> Self {
         let code = relay.relay().code();
         let output = SlotWriter::new(output, code, format);
-        let heard = Listener::new(Ends { input, output }, code, relay.relay().node(), format);
+        let heard = Listener::unchecked(Ends { input, output }, code, relay.relay().node(), format);
         let mut heard = heard.expect("a relay is a receiver");
         heard.parts().1.copy_from_slice(relay.word());
         Self {
@@ -99,6 +99,16 @@ impl<R: Read, W: Write> Pump<R, W> {
             drained: 0,
             relay,
         }
+    }
+
+    /// Sets the samples in a slot of [`SlotFormat::F32`], before the first run.
+    ///
+    /// # Errors
+    /// Those of [`SlotWriter::with_samples`].
+    pub fn with_samples(mut self, samples: usize) -> Result<Self> {
+        self.heard.set_samples(samples)?;
+        self.heard.parts().0.output.set_samples(samples)?;
+        Ok(self)
     }
 
     /// Gives the relay the bytes of its own stream. It waits for a whole frame of them at a time.
@@ -193,6 +203,9 @@ impl<R: Read, W: Write, O: Read> Pump<R, W, O> {
                 cut @ Error::CutBlock { .. } => warn(Warning::CutBlock(cut)),
                 other => return Err(other.into()),
             },
+        }
+        if let Some(cut) = self.heard.take_cut_sample() {
+            warn(Warning::CutSample(cut));
         }
         if self.faults.is_within_frame || !self.relay().message().is_idle() {
             warn(Warning::CutFrame);

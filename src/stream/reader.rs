@@ -84,6 +84,14 @@ impl<R: Read> Reader<R> {
         })
     }
 
+    /// Sets the samples in a slot of [`SlotFormat::F32`], before the first read.
+    ///
+    /// # Errors
+    /// Those of [`SlotWriter::with_samples`](super::SlotWriter::with_samples).
+    pub fn with_samples(mut self, samples: usize) -> Result<Self> {
+        self.slots.set_samples(samples).map(|()| self)
+    }
+
     /// The decoder inside, which knows for example whether any frame has passed its check.
     #[must_use]
     pub fn decoder(&self) -> &Decoder {

@@ -27,6 +27,8 @@ pub enum Warning {
     CutFrame,
     /// The input had transmissions, but no message of this code.
     NoMessage,
+    /// A waveform ended inside a sample. It holds an [`Error::CutSample`].
+    CutSample(Error),
 }
 
 impl fmt::Display for Warning {
@@ -37,7 +39,7 @@ impl fmt::Display for Warning {
                 "block {block} cannot be forwarded, so it is silent in its place: {cause}"
             ),
             Self::Empty => f.write_str("the input is empty"),
-            Self::CutBlock(cause) => cause.fmt(f),
+            Self::CutBlock(cause) | Self::CutSample(cause) => cause.fmt(f),
             Self::CutFrame => f.write_str("the input is cut short: it ends inside a frame"),
             Self::NoMessage => f.write_str(
                 "the input has transmissions, but no message; the likely cause is a different code \

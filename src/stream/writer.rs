@@ -5,6 +5,7 @@ use std::panic::AssertUnwindSafe;
 
 use super::{Encoder, SlotFormat, SlotWriter};
 use crate::code::Code;
+use crate::error::Result;
 
 /// Encodes the bytes written to it, and writes the source's slots.
 ///
@@ -56,6 +57,14 @@ impl<W: Write> Writer<W> {
             has_block: false,
             failure: AssertUnwindSafe(None),
         }
+    }
+
+    /// Sets the samples in a slot of [`SlotFormat::F32`], before the first write.
+    ///
+    /// # Errors
+    /// Those of [`SlotWriter::with_samples`].
+    pub fn with_samples(mut self, samples: usize) -> Result<Self> {
+        self.slots.set_samples(samples).map(|()| self)
     }
 
     /// Writes the last frame, flushes, and gives the output back.

@@ -47,6 +47,15 @@ pub(crate) struct Search {
     erased: usize,
 }
 
+/// What a slot clock needs to know a beacon of on-off keying by its end.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Landmark {
+    /// Its last 32 letters, the last in the lowest bit.
+    pub(crate) ending: u32,
+    /// The most transmissions in an idle block.
+    pub(crate) most_transmissions: usize,
+}
+
 const fn planes_per_group(q: u8) -> usize {
     (q as u32 + 1).ilog2() as usize + 1
 }
@@ -103,6 +112,20 @@ impl Search {
     /// The slots of an idle block that follow its beacon.
     pub(crate) fn tail(&self) -> usize {
         self.tail
+    }
+
+    /// The end of the beacon, if it has 32 letters.
+    pub(crate) fn landmark(&self, planes: &[u64]) -> Option<Landmark> {
+        let planes: &[Plane] = bytemuck::cast_slice(planes);
+        let unused = self.entry.trailing_zeros();
+        let earlier = match unused {
+            0 => 0,
+            _ => planes.get(self.planes_per_group)?.expected << (u32::BITS - unused),
+        };
+        Some(Landmark {
+            ending: planes.first()?.expected >> unused | earlier,
+            most_transmissions: self.most_transmissions,
+        })
     }
 
     /// Whether the window has more transmissions than the link's noise explains.

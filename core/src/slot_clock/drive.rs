@@ -1,7 +1,8 @@
 //! A slot clock at a port: it ends the port's slots, and learns from the port whom it hears in each.
 
 use super::levels::{Levels, Neighbour};
-use super::squelch::{Patience, State};
+use super::slip::{self, SlipSearch};
+use super::squelch::Patience;
 use super::{Content, Due, PREDECESSOR, SlotClock, Window};
 use crate::activity::Activity;
 use crate::port::Port;
@@ -62,8 +63,27 @@ impl SlotClock {
             && !self.levels.silence.noise.is_settled()
     }
 
+    /// Near the end of the predecessor's run, puts a port back in step that has slipped since the last beacon.
+    fn mend_slip<M: AsRef<[u64]> + AsMut<[u64]>>(&mut self, port: &mut Port<M>) {
+        let Some(beacon) = port.beacon_ending_in(slip::LEAD) else {
+            return;
+        };
+        // After going back, the port passes this slot again.
+        if core::mem::take(&mut self.slip.is_behind) {
+            return;
+        }
+        if let Some(late) = self.slip.compare(beacon, self.history) {
+            self.timing.settle_gap(late, self.block);
+            if late != 0 {
+                port.slip(late as isize);
+                self.slip.is_behind = late > 0;
+            }
+        }
+        self.timing.mark();
+    }
+
     /// Learns from the port what the slot that has just begun is for.
-    fn ask<M: AsRef<[u64]> + AsMut<[u64]>>(&mut self, port: &Port<M>) {
+    fn ask<M: AsRef<[u64]> + AsMut<[u64]>>(&mut self, port: &mut Port<M>) {
         if self.block != port.block() {
             self.block = port.block();
             self.timing.expect_gaps(self.block);
@@ -73,9 +93,13 @@ impl SlotClock {
             carrier: 64,
         });
         if core::mem::replace(&mut self.patience, patience).is_some() && patience.is_none() {
-            (self.squelch.state, self.rise) = (State::Open, None);
+            self.rise = None;
+            self.squelch.hold_open();
             self.levels.expect_successor();
+            self.slip = SlipSearch::AFTER_BEACON;
+            self.timing.mark();
         }
+        self.mend_slip(port);
         if port.is_source() && !port.has_word() {
             self.levels = Levels::default();
         }
@@ -97,7 +121,14 @@ impl SlotClock {
             Activity::HearSuccessor if spill > 0 => self.turnaround.max(spill),
             _ => 0,
         };
-        let tail = if port.hears_successor_next() { spill } else { 0 };
+        let tail = if port.hears_successor_next() {
+            spill
+        } else {
+            0
+        };
+        if !matches!(content, Content::Sender(_)) {
+            self.deaf = 3;
+        }
         self.window = Window {
             content,
             head,

@@ -1,5 +1,8 @@
 //! The levels of silence and of each neighbour's carrier, and the noise on them.
 
+/// The values below which an average is a rough guess.
+const FEW: u8 = 8;
+
 /// The mean of all values so far, and from 32 values on an exponential one with that memory.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Average {
@@ -53,8 +56,9 @@ impl Floor {
     /// So many halves of the noise, and more while few values stand behind it.
     pub(super) fn margin(&self, halves: i32) -> i32 {
         let doubt = match self.noise.count {
-            0 => return i32::MAX,
-            _ => 7 + (1 << (Average::LONGEST_SHIFT - self.noise.shift)),
+            // Only a signal without any noise shows its floor at once.
+            count if count == 0 || count < FEW && self.noise.value > 0 => return i32::MAX,
+            _ => 6 + (2 << (Average::LONGEST_SHIFT - self.noise.shift)),
         };
         (self.noise.value >> 4).saturating_mul(halves * doubt)
     }
@@ -106,7 +110,7 @@ impl Levels {
     pub(super) fn add_carrier(&mut self, neighbour: Neighbour, level: i32) {
         let height = level - self.silence.level.value;
         let carrier = &mut self.carriers[neighbour as usize];
-        if neighbour == Neighbour::Predecessor && carrier.count > 0 {
+        if neighbour == Neighbour::Predecessor && carrier.count >= FEW {
             self.silence.noise.add((height - carrier.value).abs());
         }
         carrier.add(height);
@@ -116,7 +120,7 @@ impl Levels {
     pub(super) fn limited(&self, neighbour: Neighbour, level: i32) -> i32 {
         let (silence, amplitude) = (self.silence.level.value, self.amplitude(neighbour));
         match self.carriers[neighbour as usize].count {
-            ..8 => level.max(silence - amplitude),
+            ..FEW => level.max(silence - amplitude),
             _ => level.clamp(silence - amplitude, silence + 2 * amplitude),
         }
     }
@@ -125,6 +129,11 @@ impl Levels {
     /// is split in two at its mean reaches 6.6.
     pub(super) fn is_clear(&self, halves: i32) -> bool {
         self.amplitude(Neighbour::Predecessor) / 2 > (self.silence.noise.value / 4) * halves
+    }
+
+    /// Whether more than a few pulses stand behind the predecessor's level.
+    pub(super) fn knows_carrier(&self) -> bool {
+        self.carriers[Neighbour::Predecessor as usize].count >= 2 * FEW
     }
 
     pub(super) fn attenuate(&mut self, bits: u32) {

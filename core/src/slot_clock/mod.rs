@@ -6,6 +6,7 @@
 
 mod drive;
 mod levels;
+mod slip;
 mod squelch;
 mod sums;
 mod timing;
@@ -13,7 +14,8 @@ mod timing;
 use crate::activity::Activity;
 use crate::error::Misuse;
 use crate::slot::Slot;
-use levels::{Levels, Neighbour};
+use levels::{Floor, Levels, Neighbour};
+use slip::SlipSearch;
 use squelch::{Patience, Squelch, State};
 use sums::Sums;
 use timing::{EDGE_BITS, Timing};
@@ -42,7 +44,7 @@ use timing::{EDGE_BITS, Timing};
 /// recovered clock. The port tells it which slots are the predecessor's, and only those steer it.
 ///
 /// It takes the phase and the level from the first pulse after silence. Where the line is never silent, it needs
-/// about 50 slots to settle, and gives silence until then. Each call takes a short, bounded time.
+/// 50 slots or more to settle, and gives silence until then. Each call takes a short, bounded time.
 #[derive(Clone, Debug)]
 pub struct SlotClock {
     /// The samples of the current slot that have passed, and all of them.
@@ -56,6 +58,8 @@ pub struct SlotClock {
     rise: Option<Rise>,
     /// Whether a pulse has shown that all earlier ones were noise.
     is_fresh: bool,
+    /// The slots for which the sums may still hold samples from while the radio was not listening.
+    deaf: u8,
 
     /// What the radio does in the current slot, and which of its samples count.
     activity: Activity,
@@ -74,6 +78,7 @@ pub struct SlotClock {
     /// A bit for each of the predecessor's latest slots.
     history: u32,
 
+    slip: SlipSearch,
     squelch: Squelch,
     levels: Levels,
     timing: Timing,
@@ -150,6 +155,7 @@ impl SlotClock {
             trigger: i32::MAX,
             rise: None,
             is_fresh: false,
+            deaf: 0,
             activity: Activity::HearPredecessor,
             window: Window {
                 content: PREDECESSOR,
@@ -166,6 +172,7 @@ impl SlotClock {
             previous: None,
             edge: None,
             history: 0,
+            slip: SlipSearch::default(),
             squelch: Squelch::new(),
             levels: Levels::default(),
             timing: Timing::new(samples),
@@ -192,13 +199,14 @@ impl SlotClock {
     /// `None` is a sample that says nothing. A slot in which more than half are such is [`Slot::ERASED`].
     #[inline]
     pub fn push(&mut self, sample: impl Into<Option<u16>>) -> Option<Slot> {
-        let sample = sample.into().unwrap_or_else(|| self.stand_in());
+        let sample = sample.into().inspect(|&sample| self.sums.measure(sample));
+        let sample = sample.unwrap_or_else(|| self.stand_in());
         self.sums.push(sample);
         self.elapsed += 1;
         if self.due != Due::Nothing {
             self.catch_up();
         }
-        if self.rise.is_some() || self.sums.level() > self.trigger {
+        if self.rise.is_some() || self.is_rising() {
             return self.follow_rise();
         }
         (self.elapsed >= self.length).then(|| self.end_slot())
@@ -211,10 +219,20 @@ impl SlotClock {
         self.timing.drift()
     }
 
-    /// Whether it follows a signal, or drives a port that is in step.
+    /// Whether it follows a signal, or its port is in step or about to be.
+    #[doc(hidden)]
     #[must_use]
     pub fn is_locked(&self) -> bool {
-        self.patience.is_none() || self.squelch.has_signal()
+        self.patience.is_none_or(|patience| {
+            self.squelch.has_signal() || self.squelch.may_follow_beacon(patience)
+        })
+    }
+
+    /// The sample that it expects of a silent line.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn silence(&self) -> u16 {
+        self.sums.sample_at(self.floor().level.value)
     }
 
     /// Forgets the levels, as after a change of the receiver's gain. The frequency stays.
@@ -223,6 +241,7 @@ impl SlotClock {
         (self.squelch, self.levels) = (Squelch::new(), Levels::default());
         (self.trigger, self.rise, self.ended) = (i32::MAX, None, None);
         self.unknown = self.sums.samples;
+        self.sums.forget_step();
     }
 
     /// Goes on as if all samples so far had been 2^`bits` times nearer to the middle of their range.
@@ -241,22 +260,40 @@ impl SlotClock {
         self.arm();
     }
 
+    /// What it knows of a silent line.
+    fn floor(&self) -> &Floor {
+        match self.squelch.state {
+            State::Open => &self.levels.silence,
+            State::Hunting | State::Quiet => &self.squelch.floor,
+        }
+    }
+
+    /// Whether the latest samples start a new signal.
+    fn is_rising(&self) -> bool {
+        let level = self.sums.level();
+        level > self.trigger && level - self.floor().level.value > self.sums.least_height()
+    }
+
     /// The level between a silent slot and one with a neighbour's carrier.
     fn threshold(&self, neighbour: Neighbour) -> i32 {
         match self.squelch.state {
             State::Hunting => self.squelch.floor.level.value,
-            State::Open | State::Quiet => self.levels.threshold(neighbour),
+            State::Open | State::Quiet => {
+                let least = self.squelch.least_pulse(&self.levels).min(1 << 28);
+                self.levels.threshold(neighbour).max(least)
+            }
         }
     }
 
     /// What replaces a sample that says nothing.
     fn stand_in(&mut self) -> u16 {
         self.unknown += 1;
-        self.sums.sample_at(match (self.squelch.state, self.window.content) {
-            (State::Open, Content::Sender(neighbour)) => self.levels.threshold(neighbour),
-            (State::Open, _) => self.levels.silence.level.value,
-            _ => self.squelch.floor.level.value,
-        })
+        match (self.squelch.state, self.window.content) {
+            (State::Open, Content::Sender(neighbour)) => {
+                self.sums.sample_at(self.levels.threshold(neighbour))
+            }
+            _ => self.silence(),
+        }
     }
 
     fn begin_slot(&mut self, elapsed: usize) {
@@ -272,7 +309,9 @@ impl SlotClock {
             .max(1);
         let is_on = match window.content {
             Content::Sender(neighbour) if self.squelch.state != State::Quiet => {
-                self.sums.excess(len, window.tail, self.threshold(neighbour)) > 0
+                self.sums
+                    .excess(len, window.tail, self.threshold(neighbour))
+                    > 0
             }
             _ => false,
         };
@@ -287,6 +326,7 @@ impl SlotClock {
         self.previous = (is_timed && window.head <= samples / 2).then_some(is_on);
         if window.content == PREDECESSOR {
             self.history = self.history << 1 | u32::from(is_on);
+            self.slip.pulses = self.slip.pulses.saturating_add(is_on.into());
             self.squelch.count(is_on, self.is_in_traffic());
         }
         self.begin_slot(0);
@@ -316,15 +356,17 @@ impl SlotClock {
             self.learn(reading);
         }
         if let Some(patience) = self.patience {
-            self.squelch.judge(&mut self.levels, patience);
+            self.squelch
+                .judge(&mut self.levels, patience, self.sums.least_height());
         }
         self.arm();
+        self.deaf = self.deaf.saturating_sub(1);
     }
 
     fn learn(&mut self, reading: Reading) {
         let (Reading { level, is_on, .. }, state) = (reading, self.squelch.state);
         if state != State::Open {
-            self.squelch.floor.add(level);
+            self.squelch.listen(level);
         }
         match (reading.content, state) {
             (Content::Nothing, _) | (_, State::Quiet) => {}
@@ -347,9 +389,12 @@ impl SlotClock {
     }
 
     fn arm(&mut self) {
-        self.trigger = self.patience.map_or(i32::MAX, |patience| {
-            (self.squelch).trigger(&self.levels, patience, self.sums.resolution())
-        });
+        self.trigger = self
+            .patience
+            .filter(|_| self.deaf == 0)
+            .map_or(i32::MAX, |patience| {
+                self.squelch.trigger(&self.levels, patience)
+            });
     }
 
     /// Times the edge at the start of the last slot, if there was one.
@@ -359,7 +404,9 @@ impl SlotClock {
         };
         let (samples, half) = (self.sums.samples, self.sums.samples / 2);
         let threshold = self.levels.threshold(Neighbour::Predecessor);
-        let excess = self.sums.excess(2 * half, self.elapsed + samples - half, threshold);
+        let excess = self
+            .sums
+            .excess(2 * half, self.elapsed + samples - half, threshold);
         // Each sample by which the edge is late moves the excess by a 64th of the amplitude.
         let amplitude = self.levels.amplitude(Neighbour::Predecessor);
         let scale = amplitude.leading_zeros().saturating_sub(2);
@@ -404,11 +451,7 @@ impl SlotClock {
     }
 
     fn start_signal(&mut self, rise: Rise) {
-        let floor = match self.squelch.state {
-            State::Open => self.levels.silence,
-            State::Hunting | State::Quiet => self.squelch.floor,
-        };
-        let levels = Levels::after_pulse(floor, rise.level);
+        let levels = Levels::after_pulse(*self.floor(), rise.level);
         let [old, new] = [self.levels, levels].map(|it| it.amplitude(Neighbour::Predecessor));
         self.is_fresh = new > 3 * old;
         (self.levels, self.rise) = (levels, None);

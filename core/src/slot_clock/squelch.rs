@@ -6,8 +6,9 @@
 
 use super::levels::{Floor, Levels, Neighbour};
 
-/// The slots without a pulse after which the line counts as quiet.
+/// The slots without a pulse after which the line counts as quiet: after a transmission, and after a spike.
 const LULL: u32 = 24;
+const SHORT_LULL: u32 = 8;
 
 /// The pulses that tell a transmission from a spike.
 const PULSES: u8 = 6;
@@ -18,6 +19,10 @@ const ONSET: i32 = 11;
 const LATE_ONSET: i32 = 17;
 const OPENING: i32 = 11;
 const CLOSING: i32 = 8;
+
+/// In the same unit: the height of what may be a faint pulse, and of one that counts as evidence.
+const FAINT: i32 = 6;
+const EVIDENT: i32 = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum State {
@@ -47,6 +52,8 @@ pub(super) struct Squelch {
     silent: u32,
     loud: u32,
     pulses: u8,
+    /// By how much the latest slots have risen above the floor, as a cumulative sum (CUSUM).
+    evidence: i32,
 }
 
 impl Squelch {
@@ -57,12 +64,24 @@ impl Squelch {
             silent: 0,
             loud: 0,
             pulses: 0,
+            evidence: 0,
         }
     }
 
     /// Opens for a first pulse.
     pub(super) fn open(&mut self) {
         (self.state, self.silent, self.loud, self.pulses) = (State::Open, 0, 0, 0);
+        self.evidence = 0;
+    }
+
+    /// Takes a slot while it is not open. Pulses that are too faint for the trigger lower it, and hardly raise
+    /// the floor.
+    pub(super) fn listen(&mut self, level: i32) {
+        let height = level - self.floor.level.value;
+        let evidence = (self.evidence + height).saturating_sub(self.floor.margin(EVIDENT));
+        self.evidence = evidence.clamp(0, self.floor.margin(EVIDENT).min(1 << 28));
+        let height = height.min(self.floor.margin(FAINT).max(1));
+        self.floor.add(self.floor.level.value + height);
     }
 
     /// Whether it is open for more than a spike.
@@ -72,54 +91,106 @@ impl Squelch {
 
     /// Counts a slot. A pulse counts only if it `is_in_traffic`.
     pub(super) fn count(&mut self, is_on: bool, is_in_traffic: bool) {
-        self.loud = if is_on { self.loud.saturating_add(1) } else { 0 };
+        self.loud = if is_on {
+            self.loud.saturating_add(1)
+        } else {
+            0
+        };
         self.silent = self.silent.saturating_add(1);
         if is_on && is_in_traffic {
             (self.silent, self.pulses) = (0, PULSES.min(self.pulses + 1));
         }
     }
 
-    fn may_follow_beacon(&self, patience: Patience) -> bool {
-        self.pulses == PULSES && self.silent <= patience.tail + LULL / 2
+    /// Whether a port may yet find a beacon in the signal that has ended.
+    pub(super) fn may_follow_beacon(&self, patience: Patience) -> bool {
+        self.state != State::Hunting
+            && self.pulses == PULSES
+            && self.silent <= patience.tail + LULL / 2
     }
 
     /// Changes its state if the levels call for that. A new hunt forgets them.
-    pub(super) fn judge(&mut self, levels: &mut Levels, patience: Patience) {
-        let is_lost = match self.state {
-            State::Hunting => {
-                if levels.silence.noise.is_settled() && levels.is_clear(OPENING) {
-                    self.open();
+    pub(super) fn judge(&mut self, levels: &mut Levels, patience: Patience, least_height: i32) {
+        match self.state {
+            State::Hunting
+                if levels.silence.noise.is_settled()
+                    && levels.is_clear(OPENING)
+                    && levels.amplitude(Neighbour::Predecessor) > least_height =>
+            {
+                self.open();
+                self.pulses = PULSES;
+            }
+            State::Open if self.silent > self.lull() => {
+                // After a false start, the levels know only the lower part of the noise.
+                if self.has_signal() {
+                    self.floor = levels.silence;
                 }
-                false
+                self.state = State::Quiet;
             }
-            State::Open if self.silent > LULL => {
-                (self.state, self.floor) = (State::Quiet, levels.silence);
-                false
+            State::Open if self.loud > patience.carrier => self.hunt(Floor::default(), levels),
+            State::Open if levels.knows_carrier() && !levels.is_clear(CLOSING) => {
+                let mut floor = levels.silence;
+                floor.noise.value *= 2;
+                self.hunt(floor, levels);
             }
-            State::Open => self.loud > patience.carrier || !levels.is_clear(CLOSING),
-            State::Quiet => {
-                !self.may_follow_beacon(patience)
-                    && self.floor.noise.value > 2 * levels.silence.noise.value
+            State::Quiet
+                if !self.may_follow_beacon(patience)
+                    && self.floor.noise.value > 2 * levels.silence.noise.value =>
+            {
+                self.hunt(self.floor, levels);
             }
-        };
-        if is_lost {
-            (*self, *levels) = (Self::new(), Levels::default());
+            _ => {}
         }
     }
 
+    fn lull(&self) -> u32 {
+        if self.has_signal() { LULL } else { SHORT_LULL }
+    }
+
+    fn hunt(&mut self, floor: Floor, levels: &mut Levels) {
+        (*self, *levels) = (
+            Self {
+                floor,
+                ..Self::new()
+            },
+            Levels::default(),
+        );
+    }
+
+    /// The least level of a pulse that follows what may have been a false start.
+    pub(super) fn least_pulse(&self, levels: &Levels) -> i32 {
+        match self.pulses {
+            PULSES => i32::MIN,
+            _ => levels
+                .silence
+                .level
+                .value
+                .saturating_add(levels.silence.margin(FAINT)),
+        }
+    }
+
+    /// Opens for as long as a port is in step.
+    pub(super) fn hold_open(&mut self) {
+        (self.state, self.pulses) = (State::Open, PULSES);
+    }
+
     /// The level above which a pulse starts a new signal. Within one, that takes a far louder pulse.
-    pub(super) fn trigger(&self, levels: &Levels, patience: Patience, resolution: i32) -> i32 {
+    pub(super) fn trigger(&self, levels: &Levels, patience: Patience) -> i32 {
         let amplitude = levels.amplitude(Neighbour::Predecessor);
         let (floor, margin) = match self.state {
             State::Open => {
-                let above = levels.silence.margin(ONSET).max(amplitude * 3 / 4);
+                let above = levels.silence.margin(ONSET).max(amplitude / 4 * 3);
                 (&levels.silence, above.saturating_add(amplitude))
             }
-            State::Quiet if self.may_follow_beacon(patience) => {
-                (&self.floor, self.floor.margin(LATE_ONSET).max(amplitude / 4))
-            }
-            State::Quiet | State::Hunting => (&self.floor, self.floor.margin(ONSET)),
+            State::Quiet if self.may_follow_beacon(patience) => (
+                &self.floor,
+                self.floor.margin(LATE_ONSET).max(amplitude / 4),
+            ),
+            State::Quiet | State::Hunting => (
+                &self.floor,
+                self.floor.margin(ONSET).saturating_sub(self.evidence),
+            ),
         };
-        floor.level.value.saturating_add(margin.max(resolution / 2))
+        floor.level.value.saturating_add(margin)
     }
 }

@@ -19,6 +19,9 @@ pub(super) struct Sums {
     shift: u32,
     latest: usize,
     totals: [i32; RING],
+    /// The last sample that was measured, and the least step between two that differ.
+    measured: Option<u16>,
+    step: u16,
 }
 
 impl Sums {
@@ -28,7 +31,27 @@ impl Sums {
             shift: 12 - samples.next_power_of_two().ilog2(),
             latest: 0,
             totals: [0; RING],
+            measured: None,
+            step: u16::MAX,
         }
+    }
+
+    /// Learns from a sample how coarse the converter is.
+    pub(super) fn measure(&mut self, sample: u16) {
+        match self.measured.replace(sample) {
+            Some(last) if last != sample => self.step = self.step.min(last.abs_diff(sample)),
+            _ => {}
+        }
+    }
+
+    pub(super) fn forget_step(&mut self) {
+        (self.measured, self.step) = (None, u16::MAX);
+    }
+
+    /// The least height of a pulse: half a step of the converter. The noise of a comparator is single wrong
+    /// samples, which stand out from its mean deviation far more than Gaussian noise does.
+    pub(super) fn least_height(&self) -> i32 {
+        i32::from(self.step) * self.unit() / 2
     }
 
     pub(super) fn push(&mut self, sample: u16) {
@@ -57,14 +80,14 @@ impl Sums {
             - (level >> SPARE_BITS) * len as i32
     }
 
-    /// The difference in level that one step of the converter makes.
-    pub(super) const fn resolution(&self) -> i32 {
+    /// The difference in level that a difference of one in all samples makes.
+    const fn unit(&self) -> i32 {
         (self.samples as i32) << self.shift
     }
 
     /// The sample that is nearest to a level.
     pub(super) fn sample_at(&self, level: i32) -> u16 {
-        let steps = (level + self.resolution() / 2).div_euclid(self.resolution());
+        let steps = (level + self.unit() / 2).div_euclid(self.unit());
         (MIDDLE + steps).clamp(0, u16::MAX.into()) as u16
     }
 
@@ -72,5 +95,11 @@ impl Sums {
     pub(super) fn attenuate(&mut self, bits: u32) {
         let latest = self.total(0);
         self.totals = self.totals.map(|total| total.wrapping_sub(latest) >> bits);
+        self.measured = self
+            .measured
+            .map(|sample| (MIDDLE + ((i32::from(sample) - MIDDLE) >> bits)) as u16);
+        if self.step != u16::MAX {
+            self.step = (u32::from(self.step) >> bits).max(1) as u16;
+        }
     }
 }

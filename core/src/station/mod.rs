@@ -14,7 +14,7 @@ use crate::error::Fault;
 use crate::health::Health;
 use crate::id::NodeId;
 use crate::layout::Layout;
-use crate::turn::{Cue, Turn};
+use crate::turn::Turn;
 use sizes::Sizes;
 use step::{State, Step};
 
@@ -84,7 +84,7 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Station<M> {
     #[inline(always)]
     pub fn begin<'a>(&'a mut self, layout: &'a Layout<'a>, turn: &Turn<'_>) -> Step<'a> {
         let mut step = self.step(layout);
-        if turn.cue != Cue::InStep {
+        if !turn.cue.follows() {
             step.forget();
         }
         step
@@ -93,7 +93,7 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Station<M> {
     /// Whether the source has heard its successor pass on the block that was due. After a gap in its own
     /// steps it has not.
     pub fn hears_echo(&mut self, layout: &Layout<'_>, turn: &Turn<'_>) -> bool {
-        turn.cue == Cue::InStep && self.step(layout).hears_echo(turn)
+        turn.cue.follows() && self.step(layout).hears_echo(turn)
     }
 
     /// Writes the block for some content, whose message is in range. This is the step of the source,

@@ -124,7 +124,7 @@ impl<'a> Step<'a> {
     pub fn hear(&mut self, codecs: &mut impl Codecs, turn: &mut Turn<'_>) -> Result<Kind, Fault> {
         let block = Slot::as_bytes_mut(turn.slots);
         let mut heard = match turn.cue {
-            Cue::Beacon => Ok(Kind::Idle),
+            Cue::Beacon | Cue::Slipped => Ok(Kind::Idle),
             _ => self.correct(block).and_then(|is_on| match is_on {
                 true => self.decode(codecs, block),
                 false => Ok(Kind::Off),

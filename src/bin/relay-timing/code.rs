@@ -4,7 +4,7 @@ use std::io;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, anyhow};
-use relay_timing::stream::SlotFormat;
+use relay_timing::stream::{SlotFormat, SlotWriter};
 use relay_timing::{Code, CodeBuilder, Error, Medium, Scheme};
 
 use crate::files::{ForRelay, Input};
@@ -22,7 +22,7 @@ pub struct CodeArgs {
     #[arg(long, value_name = "R", default_value_t = 3)]
     pub relays: usize,
 
-    /// Number of symbols, 1 to 255 [default: 2]
+    /// Number of symbols, 1 to 255 [default: 2, or 1 for on-off keying]
     #[arg(long)]
     pub q: Option<u32>,
 
@@ -67,9 +67,9 @@ pub struct CodeArgs {
     pub lag: usize,
 }
 
-/// The number of symbols unless a flag gives it. An SNR is that of on-off keying.
-pub fn default_q(has_snr: bool) -> u32 {
-    if has_snr { 1 } else { 2 }
+/// The number of symbols unless a flag gives it. An SNR and a waveform are those of on-off keying.
+pub fn default_q(is_on_off: bool) -> u32 {
+    if is_on_off { 1 } else { 2 }
 }
 
 impl CodeArgs {
@@ -121,9 +121,13 @@ pub struct PipeArgs {
     #[arg(default_value = "-")]
     pub file: PathBuf,
 
-    /// Form of the slots: text or u8
+    /// Form of the slots: text, u8, or f32 for the waveform of on-off keying, which needs --noise and q = 1
     #[arg(long, default_value_t)]
     pub format: SlotFormat,
+
+    /// Samples in a slot of --format f32, 4 to 64 [default: 8]
+    #[arg(long, value_name = "N")]
+    pub samples: Option<usize>,
 
     #[command(flatten)]
     pub code: CodeArgs,
@@ -131,10 +135,24 @@ pub struct PipeArgs {
 
 impl PipeArgs {
     /// Its code, which must work without a way back.
-    pub fn load(&self) -> Result<Code> {
+    pub fn load(&mut self) -> Result<Code> {
+        (self.code.q).get_or_insert(default_q(self.format == SlotFormat::F32));
         let code = self.code.load()?;
         code.check_one_way()?;
+        // A writer refuses all that is wrong with a waveform, and does so before any file is opened.
+        self.writer(io::sink(), &code)?;
         Ok(code)
+    }
+
+    /// The samples in a slot, if they are given or the format has any.
+    pub fn samples(&self) -> Option<usize> {
+        self.samples
+            .or((self.format == SlotFormat::F32).then_some(8))
+    }
+
+    pub fn writer<W: io::Write>(&self, output: W, code: &Code) -> Result<SlotWriter<W>> {
+        let writer = SlotWriter::new(output, code, self.format);
+        Ok((self.samples().into_iter()).try_fold(writer, SlotWriter::with_samples)?)
     }
 }
 

@@ -41,7 +41,7 @@ pub struct Args {
     pipe: PipeArgs,
 }
 
-pub fn run(args: Args) -> Result<()> {
+pub fn run(mut args: Args) -> Result<()> {
     let (code, node) = (args.pipe.load()?, NodeId(args.node));
     let mut relay = Forwarder::new(&code, node)?;
     if args.packets && args.own.is_some() {
@@ -51,6 +51,7 @@ pub fn run(args: Args) -> Result<()> {
     let input = Input::open(&args.pipe.file)?;
     let mut name = input.name().to_owned();
     let pump = Pump::from_forwarder(input, Output::stdout()?, relay, args.pipe.format);
+    let pump = (args.pipe.samples.into_iter()).try_fold(pump, Pump::with_samples)?;
     let ran = match args.own.as_deref().map(Input::open).transpose()? {
         Some(own) if args.packets => {
             let (own_name, own) = (own.name().to_owned(), Live::new(own)?);

@@ -144,7 +144,9 @@ impl Delivery {
                     Error::CutBlock { .. }
                         if decoder.code().protection().is_some()
                             && (self.wants_packets || decoder.is_intact()) => {}
-                    cut @ Error::CutBlock { .. } => output::warn(format_args!("sink: {cut}")),
+                    cut @ (Error::CutBlock { .. } | Error::CutSample { .. }) => {
+                        output::warn(format_args!("sink: {cut}"))
+                    }
                     other => return Err(other.into()),
                 },
             }
@@ -287,7 +289,7 @@ impl Delivery {
     }
 }
 
-pub fn run(args: Args) -> Result<Outcome> {
+pub fn run(mut args: Args) -> Result<Outcome> {
     let code = args.pipe.load()?;
     let decoder = Decoder::at(&code, args.node.map_or(code.sink(), NodeId))?;
     let payload = if args.packets {
@@ -301,7 +303,8 @@ pub fn run(args: Args) -> Result<Outcome> {
     let name = input.name().to_owned();
     let mut delivery = Delivery::open(&args, &decoder)?;
     let (input, node) = (input.flushing(delivery.outputs()), decoder.sink().node());
-    let mut slots = Listener::new(input, &code, node, args.pipe.format)?;
+    let slots = Listener::new(input, &code, node, args.pipe.format)?;
+    let mut slots = (args.pipe.samples.into_iter()).try_fold(slots, Listener::with_samples)?;
 
     // The good frames and the report are written out after a failure too.
     let received = delivery.receive(&mut slots, &mut decoder);

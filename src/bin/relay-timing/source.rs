@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use anyhow::Result;
 use relay_timing::packet::Sender;
-use relay_timing::stream::{Encoder, PacketLines, SlotFormat, SlotWriter};
+use relay_timing::stream::{Encoder, PacketLines, SlotFormat};
 use relay_timing::{Code, Message, Source, Word};
 
 use crate::code::{PipeArgs, explain};
@@ -35,7 +35,7 @@ pub struct Args {
     pipe: PipeArgs,
 }
 
-pub fn run(args: Args) -> Result<()> {
+pub fn run(mut args: Args) -> Result<()> {
     let code = args.pipe.load()?;
     if args.packets {
         return send_packets(&args, &code);
@@ -46,7 +46,7 @@ pub fn run(args: Args) -> Result<()> {
         .try_fold(Encoder::new(&code), Encoder::with_frame)?;
     let output = Output::stdout()?;
     let mut input = BufReader::new(Input::open(&args.pipe.file)?.flushing([&output]));
-    let mut slots = SlotWriter::new(output, &code, args.pipe.format);
+    let mut slots = args.pipe.writer(output, &code)?;
     while encoder.needs_input() {
         encoder.fill(&mut input)?;
         while let Some(word) = encoder.next_block() {
@@ -61,7 +61,7 @@ fn send_packets(args: &Args, code: &Code) -> Result<()> {
     let input = Input::open(&args.pipe.file)?;
     let (name, input) = (input.name().to_owned(), Live::new(input)?);
     let mut lines = PacketLines::new(input.clone());
-    let mut slots = SlotWriter::new(Output::stdout()?, code, args.pipe.format);
+    let mut slots = args.pipe.writer(Output::stdout()?, code)?;
 
     // The packets before a failure are sent too.
     let (mut end, mut has_sent) = (None, false);

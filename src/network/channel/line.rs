@@ -51,7 +51,8 @@ impl Distortion {
     }
 
     pub(in crate::network) fn apply(self, arriving: f64) -> Option<f64> {
-        self.0.map(|Affine { gain, offset }| gain * arriving + offset)
+        self.0
+            .map(|Affine { gain, offset }| gain * arriving + offset)
     }
 }
 
@@ -115,7 +116,9 @@ impl Line {
     /// its own edges unless an effect changes the slot's letter.
     pub(in crate::network) fn distort(&mut self, is_on: bool, distant: usize) -> Distortion {
         let mut slot = [Slot::from(is_on)];
-        self.on_slots.iter_mut().for_each(|change| change(&mut slot));
+        self.on_slots
+            .iter_mut()
+            .for_each(|change| change(&mut slot));
         let mut level = [Level {
             heard: amplitude(slot[0]),
             carrier: 1.0,

@@ -45,6 +45,37 @@ pub struct Conditions {
     #[arg(long, value_name = "P", allow_negative_numbers = true)]
     pub slip: Option<f64>,
 
+    /// Each node recovers its slots from N samples a slot, 4 to 64; needs --noise, and q = 1, which is then the default
+    #[arg(long, value_name = "N", conflicts_with = "slip")]
+    pub samples: Option<usize>,
+
+    /// The nodes' clocks are fast and slow in turn, and neighbours' differ by PPM
+    #[arg(
+        long,
+        value_name = "PPM",
+        requires = "samples",
+        allow_negative_numbers = true
+    )]
+    drift: Option<f64>,
+
+    /// A node is deaf for X slots after it sends, 0 to 1
+    #[arg(
+        long,
+        value_name = "X",
+        requires = "samples",
+        allow_negative_numbers = true
+    )]
+    turnaround: Option<f64>,
+
+    /// On a shared medium, a node hears its successor with A times its predecessor's amplitude [default: 1]
+    #[arg(
+        long,
+        value_name = "A",
+        requires = "samples",
+        allow_negative_numbers = true
+    )]
+    successor_level: Option<f64>,
+
     /// Each node hears its successor too, even under a code for a directed medium
     #[arg(long)]
     pub overhear: bool,
@@ -65,7 +96,7 @@ fn flips(text: &str) -> Result<PerLink<f64>, String> {
 impl Conditions {
     /// Whether the nodes are driven slot by slot.
     pub fn is_clocked(&self) -> bool {
-        self.packets || self.unaligned || self.slip.is_some()
+        self.packets || self.unaligned || self.slip.is_some() || self.samples.is_some()
     }
 
     /// The conditions under which a code of rate `other` gets the same packets at the same times as
@@ -85,6 +116,13 @@ impl Conditions {
         run = self.frame.into_iter().fold(run, Simulation::frame);
         run = self.load.into_iter().fold(run, Simulation::load);
         run = self.slip.into_iter().fold(run, Simulation::slip);
+        run = self.samples.into_iter().fold(run, Simulation::samples);
+        run = self.drift.into_iter().fold(run, Simulation::drift);
+        run = self
+            .turnaround
+            .into_iter()
+            .fold(run, Simulation::turnaround);
+        run = (self.successor_level.into_iter()).fold(run, Simulation::successor_level);
         let threads = self.threads.map(NonZero::get);
         run = threads.into_iter().fold(run, Simulation::threads);
         run = self.channel.iter().copied().fold(run, Simulation::channel);

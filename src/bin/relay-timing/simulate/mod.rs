@@ -91,8 +91,8 @@ pub fn run(mut args: Args) -> Result<Outcome> {
     if let Some(tree) = &args.tree {
         args.code.relays = tree.relays();
     }
-    let has_snr = args.conditions.snr.is_some();
-    args.code.q.get_or_insert(default_q(has_snr));
+    let is_on_off = args.conditions.snr.is_some() || args.conditions.samples.is_some();
+    args.code.q.get_or_insert(default_q(is_on_off));
     let has_report = output::has_report("--svg", args.svg.as_deref(), args.json)?;
     let summary = match args.butterfly.is_empty() {
         true => args.run_code(has_report && !args.json)?,

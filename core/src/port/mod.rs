@@ -4,6 +4,8 @@
 //! silent slots. At the end of a block the two change places, and the step works on the other. While the
 //! port searches for the boundaries, the buffer on the air is the search's window.
 
+mod clocked;
+
 use crate::acknowledged::GAP;
 use crate::activity::Activity;
 use crate::beacon::search::Search;
@@ -432,53 +434,5 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Port<M> {
     #[must_use]
     pub fn position(&self) -> usize {
         self.position
-    }
-}
-
-/// What a slot clock needs of its port.
-impl<M: AsRef<[u64]> + AsMut<[u64]>> Port<M> {
-    /// Notes that the radio has been told what to do in the current slot.
-    pub(crate) fn begin_slot(&mut self) {
-        self.has_slot_begun = true;
-    }
-
-    pub(crate) fn block(&self) -> usize {
-        self.len
-    }
-
-    pub(crate) fn is_source(&self) -> bool {
-        self.is_source
-    }
-
-    pub(crate) fn has_word(&self) -> bool {
-        self.has_word
-    }
-
-    /// Whether its code is acknowledged.
-    pub(crate) fn needs_echoes(&self) -> bool {
-        self.hold > 0
-    }
-
-    /// Whether the successor may send in the slot after the current one. The next block's first slot is
-    /// not known yet.
-    pub(crate) fn hears_successor_next(&self) -> bool {
-        let slots = self.air.as_ref().get(self.len.div_ceil(8) + mask::limbs(self.len)..);
-        let slots = slots.filter(|slots| self.has_masks && !slots.is_empty());
-        slots.is_some_and(|slots| {
-            self.position + 1 < self.len && mask::contains(slots, self.position + 1)
-        })
-    }
-
-    /// While it searches, the slots from the end of a beacon until it finds that.
-    pub(crate) fn search_tail(&self) -> Option<usize> {
-        let search = self.search.as_ref().filter(|_| self.is_searching);
-        search.map(Search::tail)
-    }
-
-    /// Lets all slots of the current search count as silent.
-    pub(crate) fn restart_search(&mut self) {
-        if let Some(search) = self.search.as_mut().filter(|_| self.is_searching) {
-            search.restart(self.planes.as_mut());
-        }
     }
 }

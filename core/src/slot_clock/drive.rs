@@ -113,6 +113,7 @@ impl SlotClock {
         };
         // The successor sends on its own grid of samples, so its pulses spill into the slots beside them.
         let spill = match activity {
+            Activity::HearPredecessor if self.levels.has_loud_successor() => self.sums.samples / 4,
             Activity::HearPredecessor => (self.sums.samples / 8).max(1),
             _ => 0,
         };
@@ -133,6 +134,7 @@ impl SlotClock {
             content,
             head,
             tail,
+            has_spill: before == Activity::HearSuccessor || tail > 0,
         };
         self.activity = match content {
             Content::Silence => Activity::HearSuccessor,

@@ -106,6 +106,11 @@ impl Levels {
         self.carriers[Neighbour::Successor as usize] = Average::of(faintest.max(above_noise));
     }
 
+    /// Whether the successor is known to be much louder than the predecessor.
+    pub(super) fn has_loud_successor(&self) -> bool {
+        self.amplitude(Neighbour::Successor) / 4 > self.amplitude(Neighbour::Predecessor) / 3
+    }
+
     /// Learns from a slot with a carrier.
     pub(super) fn add_carrier(&mut self, neighbour: Neighbour, level: i32) {
         let height = level - self.silence.level.value;

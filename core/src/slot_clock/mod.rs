@@ -99,6 +99,8 @@ struct Window {
     content: Content,
     head: usize,
     tail: usize,
+    /// Whether it borders on one of the successor's slots.
+    has_spill: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -161,6 +163,7 @@ impl SlotClock {
                 content: PREDECESSOR,
                 head: 0,
                 tail: 0,
+                has_spill: false,
             },
             turnaround: 0,
             patience: Some(Patience {
@@ -321,7 +324,9 @@ impl SlotClock {
             level: self.sums.level(),
             is_on,
         });
-        let is_timed = window.content == PREDECESSOR && unknown == 0;
+        // Spill that passes for a pulse would pull the clock away from the successor, which makes more spill.
+        let is_timed =
+            window.content == PREDECESSOR && unknown == 0 && !(is_on && window.has_spill);
         self.edge = (is_timed && self.previous == Some(!is_on)).then_some(is_on);
         self.previous = (is_timed && window.head <= samples / 2).then_some(is_on);
         if window.content == PREDECESSOR {

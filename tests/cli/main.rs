@@ -15,3 +15,4 @@ mod shared_medium;
 mod simulate;
 mod sweep;
 mod time_sharing;
+mod waveforms;

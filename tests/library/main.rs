@@ -39,9 +39,13 @@ mod shared_medium;
 mod shared_networks;
 mod shares;
 mod simulations;
+mod slot_clock;
 mod slot_files;
 mod streams;
 mod time_sharing;
 mod twin;
 #[cfg(feature = "toml")]
 mod vectors;
+mod wave;
+mod waveform_runs;
+mod waveforms;

@@ -12,6 +12,7 @@ mod numbering;
 mod pascal;
 mod process;
 mod range_coder;
+mod slot_clock;
 mod steps;
 #[path = "../../common/table.rs"]
 mod table;
@@ -46,9 +47,10 @@ fn main() -> Result<()> {
         Some("numbering") => numbering::print(&is_chosen),
         Some("relay") => process::print(released.as_ref(), &is_chosen),
         Some("simulate") => process::print_simulation(released.as_ref()),
+        Some("clock") => slot_clock::print(),
         Some("steps") => steps::print(&|scheme, length| {
             is_chosen(length) && (schemes.is_empty() || schemes.contains(&scheme))
         }),
-        _ => bail!("the first argument must be numbering, relay, simulate or steps"),
+        _ => bail!("the first argument must be clock, numbering, relay, simulate or steps"),
     }
 }

@@ -417,6 +417,10 @@ impl SlotClock {
         let scale = amplitude.leading_zeros().saturating_sub(2);
         let excess = excess.clamp(-amplitude / 2, amplitude / 2) << scale;
         let delay = excess / (amplitude << scale >> (6 + EDGE_BITS));
+        let is_starting = self.squelch.state == State::Open && self.patience.is_some();
+        if is_starting && self.timing.ends_hang_up(-delay) {
+            return;
+        }
         let delay = if is_rising { -delay } else { delay };
         match self.squelch.state {
             State::Open => self.timing.correct(delay),

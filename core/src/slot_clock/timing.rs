@@ -53,6 +53,8 @@ pub(super) struct Timing {
     spread: i32,
     /// The edges for which the last jump is still remembered, with the sign of that jump.
     jump: i32,
+    /// A leaky sum of how much narrower than their slots the latest pulses were.
+    narrow: i32,
     /// The frequency at the last mark, and by how much more than that the phase has moved since.
     marked: i32,
     moved: i32,
@@ -74,6 +76,7 @@ impl Timing {
             bias: 0,
             spread: (samples as i32) << (EDGE_BITS - 3),
             jump: 0,
+            narrow: 0,
             marked: 0,
             moved: 0,
             carry: 0,
@@ -82,17 +85,34 @@ impl Timing {
         timing
     }
 
-    /// Says for how many slots the edges may stay away. It expects a frequency that adds half an edge's
-    /// variance to the phase in such a gap, or in 1,024 slots, and a phase that wanders by a quarter of it.
+    /// Says for how many slots the edges may stay away. It expects a frequency that adds an eighth of an edge's
+    /// variance to the phase in such a gap, and a phase that wanders by a fifth of it. Shorter gaps than the
+    /// floors here would only make the loop noisier.
     pub(super) fn expect_gaps(&mut self, slots: usize) {
-        let slots = slots.max(1024) as u32;
-        self.variance = u32::MAX / slots / slots / 2;
-        (self.wander, self.least) = (EDGE / 4 / slots, self.variance / 4);
+        let slots = slots.max(512) as u32;
+        self.variance = (u32::MAX / slots / slots / 8).max(4);
+        (self.wander, self.least) = (EDGE / 5 / slots.max(1024), self.variance / 4);
     }
 
     /// Puts a boundary at the latest whole-sample one, on the word of one edge. The frequency stays.
     pub(super) fn restart(&mut self) {
         (self.phase, self.jitter, self.age, self.bias) = (0, 2 * EDGE, 0, 0);
+        self.narrow = 0;
+    }
+
+    /// Takes how far an edge lies inside its pulse, and says whether that has ended a hang-up.
+    ///
+    /// A first pulse that was timed half a slot wrong also looks half as high. Then every slot with half a pulse
+    /// counts as a whole one, and the errors of rising and falling edges cancel, so the loop would stay there.
+    pub(super) fn ends_hang_up(&mut self, inside: i32) -> bool {
+        self.narrow += inside - self.narrow / 4;
+        let is_hung =
+            self.jitter > EDGE / 32 && self.narrow > (9 * self.samples) << (EDGE_BITS - 3);
+        if is_hung {
+            self.restart();
+            self.phase = self.samples << (PHASE_BITS - 1);
+        }
+        is_hung
     }
 
     /// Moves on by a slot, and gives its length in whole samples.

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, anyhow};
 use relay_timing::stream::{SlotFormat, SlotWriter};
-use relay_timing::{Code, CodeBuilder, Error, Medium, Scheme};
+use relay_timing::{Code, CodeBuilder, Error, Medium, Scheme, Word};
 
 use crate::files::{ForRelay, Input};
 use crate::lists::{self, PerLink};
@@ -140,19 +140,14 @@ impl PipeArgs {
         let code = self.code.load()?;
         code.check_one_way()?;
         // A writer refuses all that is wrong with a waveform, and does so before any file is opened.
-        self.writer(io::sink(), &code)?;
+        self.writer(io::sink(), &code)?
+            .write_block(&Word::silent(code.block()))?;
         Ok(code)
-    }
-
-    /// The samples in a slot, if they are given or the format has any.
-    pub fn samples(&self) -> Option<usize> {
-        self.samples
-            .or((self.format == SlotFormat::F32).then_some(8))
     }
 
     pub fn writer<W: io::Write>(&self, output: W, code: &Code) -> Result<SlotWriter<W>> {
         let writer = SlotWriter::new(output, code, self.format);
-        Ok((self.samples().into_iter()).try_fold(writer, SlotWriter::with_samples)?)
+        Ok((self.samples.into_iter()).try_fold(writer, SlotWriter::with_samples)?)
     }
 }
 

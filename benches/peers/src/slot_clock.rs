@@ -1,0 +1,110 @@
+//! The slot clock beside liquid-dsp's symbol synchroniser, which `symsync.c` runs.
+
+#[path = "../../../tests/library/wave.rs"]
+mod wave;
+
+use std::fs;
+use std::hint::black_box;
+use std::path::Path;
+use std::process::Command;
+use std::time::Instant;
+
+use anyhow::{Context, Result, ensure};
+use relay_timing::stream::recover;
+use relay_timing::{Slot, SlotClock};
+
+use crate::median;
+use crate::table::{self, figure};
+use wave::{Wave, to_bytes};
+
+const SAMPLES: usize = 4_000_000;
+const ROUNDS: usize = 11;
+
+/// The seconds that a synchroniser has taken, and its slots.
+type Pass = (f64, Vec<bool>);
+
+fn liquid(program: &Path, samples: usize, file: &Path) -> Result<Pass> {
+    let mut command = Command::new(program);
+    let output = command.arg(samples.to_string()).arg(file).output()?;
+    let output = String::from_utf8(output.stdout)?;
+    let (seconds, signs) = output.split_once('\n').context("symsync has failed")?;
+    let slots = signs.chars().map(|sign| sign == '1');
+    Ok((seconds.parse()?, slots.collect()))
+}
+
+fn timed(run: impl FnOnce() -> Vec<Slot>) -> Pass {
+    let start = Instant::now();
+    let slots = black_box(run());
+    let seconds = start.elapsed().as_secs_f64();
+    (seconds, slots.iter().map(|it| !it.is_silent()).collect())
+}
+
+/// Whether nearly all slots of the second half are right, at some small delay.
+fn follows(heard: &[bool], sent: &[f64]) -> bool {
+    let half = sent.len() / 2;
+    (half - 8..half + 8).any(|start| {
+        let pairs = heard[start..].iter().zip(&sent[half..]);
+        let wrong = pairs.filter(|&(&heard, &sent)| heard != (sent > 0.0));
+        wrong.count() < half / 100
+    })
+}
+
+/// The median seconds of the peer, of the clock on 16-bit samples, and of `recover` on the peer's floats.
+fn race(program: &Path, samples: usize, sent: &[f64], has_signal: bool) -> Result<[f64; 3]> {
+    let wave = Wave {
+        samples,
+        ..Wave::USUAL
+    };
+    // The peer does not find levels, so it gets −1 and 1.
+    let floats: Vec<f32> = wave.of(sent).iter().map(|it| 2.0 * it - 1.0).collect();
+    let integers = floats.iter().map(|it| (32_768.0 + 1_000.0 * it) as u16);
+    let (integers, file): (Vec<u16>, _) = (integers.collect(), program.with_extension("f32"));
+    fs::write(&file, to_bytes(&floats))?;
+    let mut times = [const { Vec::new() }; 3];
+    for _ in 0..ROUNDS {
+        let mut clock = SlotClock::new(samples)?;
+        let passes = [
+            liquid(program, samples, &file)?,
+            timed(|| integers.iter().filter_map(|&it| clock.push(it)).collect()),
+            timed(|| recover(&floats, samples).unwrap()),
+        ];
+        for (rival, (seconds, slots)) in passes.into_iter().enumerate() {
+            let is_right = !has_signal || follows(&slots, sent);
+            ensure!(is_right, "rival {rival} is wrong at {samples} samples");
+            times[rival].push(seconds);
+        }
+    }
+    Ok(times.map(median))
+}
+
+pub fn print() -> Result<()> {
+    let folder = tempfile::tempdir()?;
+    let program = folder.path().join("symsync");
+    let mut build = Command::new("cc");
+    build.arg(concat!(env!("CARGO_MANIFEST_DIR"), "/symsync.c"));
+    build.args(["-O2", "-lliquid", "-lm", "-o"]).arg(&program);
+    ensure!(build.status()?.success(), "{build:?} failed");
+
+    let signals: [(&str, fn(usize) -> bool); 3] = [
+        ("random slots", |_| fastrand::bool()),
+        ("an edge in every slot", |slot| slot % 2 == 0),
+        ("noise alone", |_| false),
+    ];
+    let titles = [
+        "samples",
+        "liquid-dsp, million a second",
+        "`SlotClock`",
+        "`recover`",
+    ];
+    table::head("signal", titles);
+    for (name, is_on) in signals {
+        for samples in [4, 8, 16, 64] {
+            let sent: Vec<f64> = (0..SAMPLES / samples).map(|it| is_on(it).into()).collect();
+            let [peer, clock, floats] = race(&program, samples, &sent, sent.contains(&1.0))?;
+            let figures = [SAMPLES as f64 / peer / 1e6, peer / clock, peer / floats];
+            let cells = [samples.to_string()].into_iter().chain(figures.map(figure));
+            table::row(name, cells);
+        }
+    }
+    Ok(())
+}

@@ -1,5 +1,6 @@
-/* Times liquid-dsp's symbol synchroniser: symsync SAMPLES FILE, where FILE has 32-bit floats.
- * It prints the seconds of one pass, and then a line with the sign of each symbol. */
+/* Times liquid-dsp's symbol synchroniser: symsync SAMPLES DELAY FILE. DELAY is that of its filter,
+ * in symbols, and FILE has 32-bit floats. It prints the seconds of one pass, and then a line
+ * with the sign of each symbol. */
 #define _POSIX_C_SOURCE 200809L
 
 #include <complex.h>
@@ -19,17 +20,17 @@ static double now(void) {
 }
 
 int main(int count, char **arguments) {
-    FILE *file = count == 3 ? fopen(arguments[2], "rb") : NULL;
+    FILE *file = count == 4 ? fopen(arguments[3], "rb") : NULL;
     if (!file) {
         return EXIT_FAILURE;
     }
-    unsigned samples = (unsigned)atoi(arguments[1]);
+    unsigned samples = (unsigned)atoi(arguments[1]), delay = (unsigned)atoi(arguments[2]);
     unsigned length = (unsigned)fread(input, sizeof *input, MOST, file), symbols = 0;
     double seconds = 0;
     /* The first pass brings the output's pages in. */
     for (int pass = 0; pass < 2; pass++) {
-        /* A delay of one symbol is the shortest filter that it takes, and so the fastest. */
-        symsync_rrrf sync = symsync_rrrf_create_rnyquist(LIQUID_FIRFILT_RRC, samples, 1, 0.9f, 32);
+        symsync_rrrf sync =
+            symsync_rrrf_create_rnyquist(LIQUID_FIRFILT_RRC, samples, delay, 0.9f, 32);
         double start = now();
         symsync_rrrf_execute(sync, input, length, output, &symbols);
         seconds = now() - start;

@@ -56,6 +56,26 @@ fn it_gives_every_slot_and_the_drift_at_any_number_of_samples() {
 }
 
 #[test]
+fn buffers_of_any_length_give_the_slots_of_single_samples() {
+    let sent = random_levels(50, 100).repeat(20);
+    for (samples, len) in iproduct!([4, 9, 64], [1, 13, 1_000]) {
+        let wave = Wave {
+            samples,
+            snr: 15.0,
+            ..Wave::USUAL
+        }
+        .of(&sent);
+        let wave = wave.into_iter().map(adc).collect_vec();
+        let [mut single, mut buffered] = [samples; 2].map(|it| SlotClock::new(it).unwrap());
+        for buffer in wave.chunks(len) {
+            let expected = buffer.iter().filter_map(|&it| single.push(it));
+            assert_eq!(buffered.slots(buffer).collect_vec(), expected.collect_vec());
+        }
+        assert_eq!(format!("{buffered:?}"), format!("{single:?}"));
+    }
+}
+
+#[test]
 fn with_16_samples_it_is_within_a_decibel_of_the_gaussian_tail() {
     let (samples, sent) = (16, random_levels(100, 100_000));
     let wave = Wave {

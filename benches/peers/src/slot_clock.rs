@@ -17,15 +17,18 @@ use crate::median;
 use crate::table::{self, figure};
 use wave::{Wave, to_bytes};
 
-const SAMPLES: usize = 4_000_000;
-const ROUNDS: usize = 11;
+const SAMPLES: usize = 1_000_000;
+const ROUNDS: usize = 31;
 
 /// The seconds that a synchroniser has taken, and its slots.
 type Pass = (f64, Vec<bool>);
 
-fn liquid(program: &Path, samples: usize, file: &Path) -> Result<Pass> {
+fn liquid(program: &Path, samples: usize, delay: usize, file: &Path) -> Result<Pass> {
     let mut command = Command::new(program);
-    let output = command.arg(samples.to_string()).arg(file).output()?;
+    let output = command
+        .args([samples, delay].map(|it| it.to_string()))
+        .arg(file)
+        .output()?;
     let output = String::from_utf8(output.stdout)?;
     let (seconds, signs) = output.split_once('\n').context("symsync has failed")?;
     let slots = signs.chars().map(|sign| sign == '1');
@@ -49,8 +52,9 @@ fn follows(heard: &[bool], sent: &[f64]) -> bool {
     })
 }
 
-/// The median seconds of the peer, of the clock on 16-bit samples, and of `recover` on the peer's floats.
-fn race(program: &Path, samples: usize, sent: &[f64], has_signal: bool) -> Result<[f64; 3]> {
+/// The median seconds of the peer with its shortest filter and with a longer one, of the clock on 16-bit
+/// samples, and of `recover` on the peer's floats.
+fn race(program: &Path, samples: usize, sent: &[f64], has_signal: bool) -> Result<[f64; 4]> {
     let wave = Wave {
         samples,
         ..Wave::USUAL
@@ -60,12 +64,13 @@ fn race(program: &Path, samples: usize, sent: &[f64], has_signal: bool) -> Resul
     let integers = floats.iter().map(|it| (32_768.0 + 1_000.0 * it) as u16);
     let (integers, file): (Vec<u16>, _) = (integers.collect(), program.with_extension("f32"));
     fs::write(&file, to_bytes(&floats))?;
-    let mut times = [const { Vec::new() }; 3];
+    let mut times = [const { Vec::new() }; 4];
     for _ in 0..ROUNDS {
         let mut clock = SlotClock::new(samples)?;
         let passes = [
-            liquid(program, samples, &file)?,
-            timed(|| integers.iter().filter_map(|&it| clock.push(it)).collect()),
+            liquid(program, samples, 1, &file)?,
+            liquid(program, samples, 3, &file)?,
+            timed(|| clock.slots(&integers).collect()),
             timed(|| recover(&floats, samples).unwrap()),
         ];
         for (rival, (seconds, slots)) in passes.into_iter().enumerate() {
@@ -92,16 +97,22 @@ pub fn print() -> Result<()> {
     ];
     let titles = [
         "samples",
-        "liquid-dsp, million a second",
-        "`SlotClock`",
-        "`recover`",
+        "`SlotClock`, million a second",
+        "times liquid-dsp, 1 symbol",
+        "3 symbols",
+        "`recover`, times 1 symbol",
     ];
     table::head("signal", titles);
     for (name, is_on) in signals {
         for samples in [4, 8, 16, 64] {
             let sent: Vec<f64> = (0..SAMPLES / samples).map(|it| is_on(it).into()).collect();
-            let [peer, clock, floats] = race(&program, samples, &sent, sent.contains(&1.0))?;
-            let figures = [SAMPLES as f64 / peer / 1e6, peer / clock, peer / floats];
+            let [short, long, clock, floats] = race(&program, samples, &sent, sent.contains(&1.0))?;
+            let figures = [
+                SAMPLES as f64 / clock / 1e6,
+                short / clock,
+                long / clock,
+                short / floats,
+            ];
             let cells = [samples.to_string()].into_iter().chain(figures.map(figure));
             table::row(name, cells);
         }

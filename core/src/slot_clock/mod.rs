@@ -206,13 +206,37 @@ impl SlotClock {
         let sample = sample.unwrap_or_else(|| self.stand_in());
         self.sums.push(sample);
         self.elapsed += 1;
-        if self.due != Due::Nothing {
-            self.catch_up();
+        match self.due {
+            Due::Nothing => {}
+            Due::Levels => self.learn_levels(),
+            Due::Timing => self.keep_time(),
         }
         if self.rise.is_some() || self.is_rising() {
             return self.follow_rise();
         }
         (self.elapsed >= self.length).then(|| self.end_slot())
+    }
+
+    /// The slots that end within a buffer of samples, such as one that DMA has filled. They are those that
+    /// [`push`](Self::push) gives, but come faster. It takes the samples as the iterator advances.
+    #[inline]
+    pub fn slots(&mut self, mut samples: &[u16]) -> impl Iterator<Item = Slot> {
+        core::iter::from_fn(move || {
+            loop {
+                // Within a slot, a sample below the trigger changes nothing but the sums.
+                if self.due == Due::Nothing && self.rise.is_none() {
+                    let within = self
+                        .length
+                        .saturating_sub(self.elapsed + 1)
+                        .min(samples.len());
+                    let taken = self.sums.push_within(&samples[..within], self.trigger);
+                    (self.elapsed, samples) = (self.elapsed + taken, &samples[taken..]);
+                }
+                if let Some(slot) = self.push(*samples.split_off_first()?) {
+                    return Some(slot);
+                }
+            }
+        })
     }
 
     /// By how many parts per million the sender's slots are longer than the nominal number of samples. It is
@@ -272,6 +296,7 @@ impl SlotClock {
     }
 
     /// Whether the latest samples start a new signal.
+    #[inline]
     fn is_rising(&self) -> bool {
         let level = self.sums.level();
         level > self.trigger && level - self.floor().level.value > self.sums.least_height()
@@ -346,14 +371,9 @@ impl SlotClock {
         (self.history >> 2) as u16 != 0
     }
 
-    fn catch_up(&mut self) {
-        if self.due == Due::Levels {
-            self.learn_levels();
-            self.due = Due::Timing;
-        } else {
-            self.time_edge();
-            (self.length, self.due) = (self.timing.advance(), Due::Nothing);
-        }
+    fn keep_time(&mut self) {
+        self.time_edge();
+        (self.length, self.due) = (self.timing.advance(), Due::Nothing);
     }
 
     fn learn_levels(&mut self) {
@@ -365,7 +385,7 @@ impl SlotClock {
                 .judge(&mut self.levels, patience, self.sums.least_height());
         }
         self.arm();
-        self.deaf = self.deaf.saturating_sub(1);
+        (self.deaf, self.due) = (self.deaf.saturating_sub(1), Due::Timing);
     }
 
     fn learn(&mut self, reading: Reading) {
@@ -393,13 +413,12 @@ impl SlotClock {
         }
     }
 
+    #[inline]
     fn arm(&mut self) {
-        self.trigger = self
-            .patience
-            .filter(|_| self.deaf == 0)
-            .map_or(i32::MAX, |patience| {
-                self.squelch.trigger(&self.levels, patience)
-            });
+        self.trigger = match self.patience {
+            Some(patience) if self.deaf == 0 => self.squelch.trigger(&self.levels, patience),
+            _ => i32::MAX,
+        };
     }
 
     /// Times the edge at the start of the last slot, if there was one.

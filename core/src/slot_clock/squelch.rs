@@ -175,9 +175,11 @@ impl Squelch {
     }
 
     /// The level above which a pulse starts a new signal. Within one, that takes a far louder pulse.
+    #[inline]
     pub(super) fn trigger(&self, levels: &Levels, patience: Patience) -> i32 {
         let amplitude = levels.amplitude(Neighbour::Predecessor);
         let (floor, margin) = match self.state {
+            State::Open if levels.knows_carrier() => (&levels.silence, amplitude / 4 * 9),
             State::Open => {
                 let above = levels.silence.margin(ONSET).max(amplitude / 4 * 3);
                 (&levels.silence, above.saturating_add(amplitude))

@@ -9,6 +9,9 @@ const RING: usize = 128;
 /// The sample that counts as level 0.
 const MIDDLE: i32 = 1 << 15;
 
+/// The step of a converter that has given only one number so far.
+const NO_STEP: u32 = 1 << 16;
+
 /// The low bits of a level that make room for a factor of up to 64 samples.
 const SPARE_BITS: u32 = 6;
 
@@ -20,8 +23,8 @@ pub(super) struct Sums {
     latest: usize,
     totals: [i32; RING],
     /// The last sample that was measured, and the least step between two that differ.
-    measured: Option<u16>,
-    step: u16,
+    measured: Option<i32>,
+    step: u32,
 }
 
 impl Sums {
@@ -32,12 +35,17 @@ impl Sums {
             latest: 0,
             totals: [0; RING],
             measured: None,
-            step: u16::MAX,
+            step: NO_STEP,
         }
     }
 
     /// Learns from a sample how coarse the converter is.
+    #[inline]
     pub(super) fn measure(&mut self, sample: u16) {
+        if self.step == 1 {
+            return;
+        }
+        let sample = i32::from(sample) - MIDDLE;
         match self.measured.replace(sample) {
             Some(last) if last != sample => self.step = self.step.min(last.abs_diff(sample)),
             _ => {}
@@ -45,31 +53,53 @@ impl Sums {
     }
 
     pub(super) fn forget_step(&mut self) {
-        (self.measured, self.step) = (None, u16::MAX);
+        (self.measured, self.step) = (None, NO_STEP);
     }
 
     /// The least height of a pulse: half a step of the converter. The noise of a comparator is single wrong
     /// samples, which stand out from its mean deviation far more than Gaussian noise does.
     pub(super) fn least_height(&self) -> i32 {
-        i32::from(self.step) * self.unit() / 2
+        self.step as i32 * self.unit() / 2
     }
 
+    #[inline]
     pub(super) fn push(&mut self, sample: u16) {
         let total = self.total(0).wrapping_add(i32::from(sample) - MIDDLE);
         self.latest = (self.latest + 1) % RING;
         self.totals[self.latest] = total;
     }
 
+    /// Measures and pushes samples for as long as the level stays within `most`, and counts them.
+    #[inline]
+    pub(super) fn push_within(&mut self, samples: &[u16], most: i32) -> usize {
+        let (mut total, mut latest, mut taken) = (self.total(0), self.latest, 0);
+        for &sample in samples {
+            total = total.wrapping_add(i32::from(sample) - MIDDLE);
+            let earlier = self.totals[(latest + 1).wrapping_sub(self.samples) % RING];
+            if total.wrapping_sub(earlier) > most >> self.shift {
+                break;
+            }
+            self.measure(sample);
+            (latest, taken) = ((latest + 1) % RING, taken + 1);
+            self.totals[latest] = total;
+        }
+        self.latest = latest;
+        taken
+    }
+
+    #[inline]
     fn total(&self, age: usize) -> i32 {
         self.totals[self.latest.wrapping_sub(age) % RING]
     }
 
     /// The scaled sum of `len` samples, the last of which is `age` samples old.
+    #[inline]
     pub(super) fn over(&self, len: usize, age: usize) -> i32 {
         self.total(age).wrapping_sub(self.total(age + len)) << self.shift
     }
 
     /// The level of the latest slot's worth of samples.
+    #[inline]
     pub(super) fn level(&self) -> i32 {
         self.over(self.samples, 0)
     }
@@ -95,11 +125,9 @@ impl Sums {
     pub(super) fn attenuate(&mut self, bits: u32) {
         let latest = self.total(0);
         self.totals = self.totals.map(|total| total.wrapping_sub(latest) >> bits);
-        self.measured = self
-            .measured
-            .map(|sample| (MIDDLE + ((i32::from(sample) - MIDDLE) >> bits)) as u16);
-        if self.step != u16::MAX {
-            self.step = (u32::from(self.step) >> bits).max(1) as u16;
+        self.measured = self.measured.map(|sample| sample >> bits);
+        if self.step != NO_STEP {
+            self.step = (self.step >> bits).max(1);
         }
     }
 }

@@ -2,6 +2,7 @@
 
 use std::vec::Vec;
 
+use itertools::Itertools;
 use relay_timing_core::{Slot, SlotClock};
 
 use super::to_sample;
@@ -12,6 +13,9 @@ const REHEARSAL: usize = 1_024;
 
 /// One level in this many may be a spike, at either end of the range.
 const SPIKES: usize = 1_000;
+
+/// About so many levels, evenly spread, give the range of a long recording.
+const LOOKED_AT: usize = 1 << 16;
 
 /// The steps that the other levels spread over.
 const SPAN: f64 = 8_192.0;
@@ -33,9 +37,10 @@ const SPAN: f64 = 8_192.0;
 pub fn recover<T: Copy + Into<f64>>(levels: &[T], samples: usize) -> Result<Vec<Slot>> {
     let mut clock = SlotClock::new(samples)?;
     let (middle, half) = range(levels);
+    let gain = (SPAN / half).min(f64::MAX);
     let sample = |index: isize| {
         let level: f64 = (*levels.get(usize::try_from(index).ok()?)?).into();
-        let steps = (level / 2.0 - middle / 2.0) / half * SPAN;
+        let steps = (level / 2.0 - middle / 2.0) * gain;
         level.is_finite().then(|| to_sample(steps))
     };
     // Runs from one boundary to the one that is nearest to `to`, forwards or backwards.
@@ -63,17 +68,17 @@ pub fn recover<T: Copy + Into<f64>>(levels: &[T], samples: usize) -> Result<Vec<
 
 /// The middle of the finite levels, and half their spread. Spikes count only if all else is constant.
 fn range<T: Copy + Into<f64>>(levels: &[T]) -> (f64, f64) {
-    let mut finite: Vec<f64> = levels.iter().map(|&level| level.into()).collect();
-    finite.retain(|level| level.is_finite());
-    let Some(last) = finite.len().checked_sub(1) else {
-        return (0.0, 1.0);
+    let finite = |step| {
+        let levels = levels.iter().step_by(step).map(|&level| level.into());
+        levels.filter(|level: &f64| level.is_finite())
     };
-    let mut ranked = |rank| *finite.select_nth_unstable_by(rank, f64::total_cmp).1;
-    let ranges = [last / SPIKES, 0].map(|spikes| (ranked(spikes), ranked(last - spikes)));
-    let mut ranges = ranges
-        .into_iter()
-        .map(|(low, high)| (low.midpoint(high), high / 2.0 - low / 2.0));
-    ranges
-        .find(|&(_, half)| half > 0.0)
-        .unwrap_or((0.0, f64::INFINITY))
+    let mut some: Vec<f64> = finite((levels.len() / LOOKED_AT) | 1).collect();
+    let without_spikes = some.len().checked_sub(1).map(|last| {
+        let mut ranked = |rank| *some.select_nth_unstable_by(rank, f64::total_cmp).1;
+        (ranked(last / SPIKES), ranked(last - last / SPIKES))
+    });
+    let (low, high) = (without_spikes.filter(|(low, high)| low < high))
+        .or_else(|| finite(1).minmax().into_option())
+        .unwrap_or_default();
+    (low.midpoint(high), high / 2.0 - low / 2.0)
 }

@@ -23,6 +23,9 @@ const ROUNDS: usize = 31;
 /// The seconds that a synchroniser has taken, and its slots.
 type Pass = (f64, Vec<bool>);
 
+/// Whether a slot has a carrier.
+type Signal = fn(usize) -> bool;
+
 fn liquid(program: &Path, samples: usize, delay: usize, file: &Path) -> Result<Pass> {
     let mut command = Command::new(program);
     let output = command
@@ -54,7 +57,7 @@ fn follows(heard: &[bool], sent: &[f64]) -> bool {
 
 /// The median seconds of the peer with its shortest filter and with a longer one, of the clock on 16-bit
 /// samples, and of `recover` on the peer's floats.
-fn race(program: &Path, samples: usize, sent: &[f64], has_signal: bool) -> Result<[f64; 4]> {
+fn race(program: &Path, samples: usize, sent: &[f64]) -> Result<[f64; 4]> {
     let wave = Wave {
         samples,
         ..Wave::USUAL
@@ -74,8 +77,10 @@ fn race(program: &Path, samples: usize, sent: &[f64], has_signal: bool) -> Resul
             timed(|| recover(&floats, samples).unwrap()),
         ];
         for (rival, (seconds, slots)) in passes.into_iter().enumerate() {
-            let is_right = !has_signal || follows(&slots, sent);
-            ensure!(is_right, "rival {rival} is wrong at {samples} samples");
+            ensure!(
+                follows(&slots, sent),
+                "rival {rival} is wrong at {samples} samples"
+            );
             times[rival].push(seconds);
         }
     }
@@ -90,10 +95,9 @@ pub fn print() -> Result<()> {
     build.args(["-O2", "-lliquid", "-lm", "-o"]).arg(&program);
     ensure!(build.status()?.success(), "{build:?} failed");
 
-    let signals: [(&str, fn(usize) -> bool); 3] = [
+    let signals: [(&str, Signal); 2] = [
         ("random slots", |_| fastrand::bool()),
         ("an edge in every slot", |slot| slot % 2 == 0),
-        ("noise alone", |_| false),
     ];
     let titles = [
         "samples",
@@ -106,7 +110,7 @@ pub fn print() -> Result<()> {
     for (name, is_on) in signals {
         for samples in [4, 8, 16, 64] {
             let sent: Vec<f64> = (0..SAMPLES / samples).map(|it| is_on(it).into()).collect();
-            let [short, long, clock, floats] = race(&program, samples, &sent, sent.contains(&1.0))?;
+            let [short, long, clock, floats] = race(&program, samples, &sent)?;
             let figures = [
                 SAMPLES as f64 / clock / 1e6,
                 short / clock,

@@ -175,7 +175,7 @@ impl Timing {
         let learnt = (u64::from(self.variance) * u64::from(learnt)) >> (JITTER_BITS - 4);
         self.variance = (self.variance - learnt as u32).max(self.least);
         self.jitter = ((1 << GAIN_BITS) - own_if_certain) << (JITTER_BITS - GAIN_BITS);
-        self.age = (u64::from(self.age) * u64::from(own_if_certain) >> GAIN_BITS) as u32;
+        self.age = ((u64::from(self.age) * u64::from(own_if_certain)) >> GAIN_BITS) as u32;
     }
 
     fn set_frequency(&mut self, frequency: i32) {

@@ -40,7 +40,7 @@ enum Command {
     /// Find the best code
     Plan(plan::Args),
     /// Run every node over the half-duplex channel and compare what arrives
-    Simulate(simulate::Args),
+    Simulate(Box<simulate::Args>),
     /// Measure goodput and loss against the rate of wrong slots
     Sweep(sweep::Args),
     /// Turn bytes into node 0's slots
@@ -83,7 +83,7 @@ fn run() -> Result<Outcome> {
     };
     files::claim_standard_streams()?;
     match command {
-        Command::Simulate(args) => return simulate::run(args),
+        Command::Simulate(args) => return simulate::run(*args),
         Command::Sink(args) => return sink::run(args),
         Command::Plan(args) => plan::run(args),
         Command::Sweep(args) => sweep::run(args),

@@ -91,6 +91,29 @@ fn with_16_samples_it_is_within_a_decibel_of_the_gaussian_tail() {
 }
 
 #[test]
+fn a_faint_pulse_half_a_slot_out_of_step_does_not_hold_the_clock() {
+    let sent = random_levels(0, 200);
+    let halves = sent.iter().flat_map(|&level| [level; 2]);
+    let halves = [0.0; 200]
+        .into_iter()
+        .chain([0.6, 0.6, 0.0])
+        .chain(halves)
+        .collect_vec();
+    for seed in 0..10 {
+        let wave = Wave {
+            samples: 4,
+            ppm: 0.0,
+            snr: 20.0,
+            seed,
+        }
+        .of(&halves);
+        let wave = wave.into_iter().map(adc).collect_vec();
+        let heard = SlotClock::new(8).unwrap().slots(&wave).collect_vec();
+        assert_eq!(wrong(&heard, &sent[20..190], 122), 0, "{seed}");
+    }
+}
+
+#[test]
 fn a_comparator_works_with_any_two_numbers() {
     let sent = random_levels(2_000, 2_000);
     for (levels, snr) in iproduct!([[0, 1], [0, u16::MAX], [500, 700]], [21.0, 23.0]) {

@@ -85,6 +85,12 @@ fn clocks_may_be_a_percent_apart_and_packets_far_between() {
 }
 
 #[test]
+fn a_frequency_that_is_wrong_by_a_slot_in_each_block_does_not_stay() {
+    let network = cascade(shared(1, 256, 2).lag(2).acknowledged(true));
+    whole(usual(&network).drift(10_000.0).seed(5));
+}
+
+#[test]
 fn trees_and_shares_run_on_waveforms() {
     let links = [(0, 1), (1, 2), (1, 3)].map(|(from, to)| (NodeId(from), NodeId(to)));
     let code = shared(1, 256, 1).noise(1e-3).build().unwrap();

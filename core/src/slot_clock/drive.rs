@@ -82,6 +82,25 @@ impl SlotClock {
         self.timing.mark();
     }
 
+    /// A port that finds beacon after beacon, and loses the next block each time, shows that the frequency is wrong.
+    /// The edges do not show it if the error is about a whole slot in each gap.
+    fn count_stumbles(&mut self) {
+        if self.patience.is_none() {
+            self.in_step = self.in_step.saturating_add(1);
+        } else if self.in_step > 0 {
+            let is_short = core::mem::take(&mut self.in_step) < self.block * 5 / 2;
+            self.stumbles = if is_short {
+                (self.stumbles + 1).min(3)
+            } else {
+                0
+            };
+            // One stumble may be a burst.
+            for _ in 1..self.stumbles {
+                self.timing.doubt_frequency();
+            }
+        }
+    }
+
     /// Learns from the port what the slot that has just begun is for.
     fn ask<M: AsRef<[u64]> + AsMut<[u64]>>(&mut self, port: &mut Port<M>) {
         if self.block != port.block() {
@@ -99,6 +118,7 @@ impl SlotClock {
             self.slip = SlipSearch::AFTER_BEACON;
             self.timing.mark();
         }
+        self.count_stumbles();
         self.mend_slip(port);
         if port.is_source() && !port.has_word() {
             self.levels = Levels::default();

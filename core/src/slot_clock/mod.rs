@@ -69,6 +69,9 @@ pub struct SlotClock {
     patience: Option<Patience>,
     /// The slots in a block of the port that it drives.
     block: usize,
+    /// The slots for which that port has been in step, and the times in a row that it has soon fallen out again.
+    in_step: usize,
+    stumbles: u8,
 
     /// The last slot, if all its samples counted.
     ended: Option<Reading>,
@@ -171,6 +174,8 @@ impl SlotClock {
                 carrier: 4096,
             }),
             block: 0,
+            in_step: 0,
+            stumbles: 0,
             ended: None,
             previous: None,
             edge: None,

@@ -212,11 +212,16 @@ impl Timing {
             return;
         }
         if self.jump.signum() == self.bias.signum() {
-            self.variance = self.variance.saturating_mul(16).min(WIDEST);
-            self.age = self.age.min(32 << AGE_BITS);
+            self.doubt_frequency();
         }
         self.jump = JUMP_EDGES * self.bias.signum();
         (self.jitter, self.bias) = (self.jitter.max(EDGE / 2), 0);
+    }
+
+    /// Lets the next edges move the frequency more.
+    pub(super) fn doubt_frequency(&mut self) {
+        self.variance = self.variance.saturating_mul(16).min(WIDEST);
+        self.age = self.age.min(32 << AGE_BITS);
     }
 
     /// By how many parts per million the slots are longer than nominal.

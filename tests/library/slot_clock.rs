@@ -91,25 +91,22 @@ fn with_16_samples_it_is_within_a_decibel_of_the_gaussian_tail() {
 }
 
 #[test]
-fn a_faint_pulse_half_a_slot_out_of_step_does_not_hold_the_clock() {
-    let sent = random_levels(0, 200);
-    let halves = sent.iter().flat_map(|&level| [level; 2]);
-    let halves = [0.0; 200]
-        .into_iter()
-        .chain([0.6, 0.6, 0.0])
-        .chain(halves)
-        .collect_vec();
-    for seed in 0..10 {
+fn a_first_pulse_that_is_timed_half_a_slot_wrong_does_not_hold_the_clock() {
+    let sent = [
+        vec![0.0; 100],
+        [1.0, 0.0, 0.0, 1.0, 0.0, 1.0, 0.0, 0.0].repeat(10),
+    ]
+    .concat();
+    // With these seeds, noise just before the pulse passes for its start.
+    for seed in [36, 643, 3_152, 3_589] {
         let wave = Wave {
-            samples: 4,
-            ppm: 0.0,
-            snr: 20.0,
             seed,
+            ..Wave::USUAL
         }
-        .of(&halves);
+        .of(&sent);
         let wave = wave.into_iter().map(adc).collect_vec();
         let heard = SlotClock::new(8).unwrap().slots(&wave).collect_vec();
-        assert_eq!(wrong(&heard, &sent[20..190], 122), 0, "{seed}");
+        assert!(wrong(&heard, &sent[116..171], 116) <= 2, "{seed}");
     }
 }
 

@@ -1,6 +1,7 @@
 //! The nodes that work slot by slot: those with a port on its own clock, and the repeater.
 
 use std::boxed::Box;
+use std::vec;
 use std::vec::Vec;
 
 use relay_timing_core::internal::Kind;
@@ -249,12 +250,13 @@ pub(super) struct PortSink {
 }
 
 impl PortSink {
-    pub(super) fn new(code: &Code, place: NodeId, node: SinkNode) -> Result<Self> {
-        Ok(Self {
+    pub(super) fn new(code: &Code, place: NodeId, node: SinkNode) -> Self {
+        Self {
             node,
-            port: code.port(place)?,
+            // `Code::port` refuses a forwarding relay's place, where a tree may have a receiver.
+            port: Port::with(&code.layout(), place, |limbs| vec![0; limbs]),
             has_input: true,
-        })
+        }
     }
 }
 

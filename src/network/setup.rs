@@ -412,11 +412,11 @@ impl<'a> Setup<'a> {
                 let node = receiving(code, *place, *source)?;
                 match pace {
                     Some(Pace::Slots(clock)) => Box::new(ClockedSink {
-                        sink: PortSink::new(code, *place, node)?,
+                        sink: PortSink::new(code, *place, node),
                         clock,
                         others: Word::silent(code.block()),
                     }),
-                    Some(pace) => pace.drive(PortSink::new(code, *place, node)?),
+                    Some(pace) => pace.drive(PortSink::new(code, *place, node)),
                     None => Box::new(BlockSink::new(node, code.block())),
                 }
             }

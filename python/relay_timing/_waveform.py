@@ -22,10 +22,10 @@ def recover(levels: ArrayLike, samples: SupportsIndex = 8) -> Slots:
         levels: The real samples in one row, at any offset and gain.
         samples: About how many there are in a slot, from 4 to 64.
     """
-    array = np.ma.asarray(levels)
+    array = np.asanyarray(levels)
     if array.dtype.kind not in "biuf":
         raise TypeError(f"levels has the type {array.dtype}, but must hold real numbers")
     if array.ndim != 1:
         raise ValueError(f"levels has the shape {array.shape}, but must be one row")
-    row = np.ascontiguousarray(array.astype(np.float64).filled(np.nan))
+    row = np.ascontiguousarray(np.ma.filled(array.astype(np.float64), np.nan))
     return _native.recover(row, check.natural("samples", samples))

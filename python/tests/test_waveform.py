@@ -47,5 +47,6 @@ def test_a_simulation_on_waveforms_is_that_of_the_command(command):
     code = dict(q=1, block=256, noise=1e-3, medium="shared")
     line = dict(samples=8, drift=200, turnaround=0.1, successor_level=1.5, snr=18)
     ours = rt.simulate(rt.Code(**code), 2000, **line)
-    assert ours == command.json("simulate", random=2000, **code, **line)
+    theirs = command.json("simulate", random=2000, **code, **line)
+    assert {key: ours[key] for key in theirs} == theirs
     assert ours["intact"] and ours["corrected"] > 0

@@ -111,6 +111,18 @@ fn a_first_pulse_that_is_timed_half_a_slot_wrong_does_not_hold_the_clock() {
 }
 
 #[test]
+fn a_recording_without_silence_is_right_from_its_first_slot() {
+    for (samples, len) in iproduct!([4, 5], 100..200) {
+        let (sent, seed) = (random_levels(0, len), len as u64);
+        let mut random = fastrand::Rng::with_seed(seed);
+        let wave = sent.iter().flat_map(|&it| std::iter::repeat_n(it, samples));
+        let wave = wave.map(|it| it + 0.4 * random.f64()).collect_vec();
+        let sent = sent.iter().map(|&it| Slot::from(it > 0.0)).collect_vec();
+        assert_eq!(recover(&wave, samples).unwrap(), sent, "{samples} {len}");
+    }
+}
+
+#[test]
 fn a_comparator_works_with_any_two_numbers() {
     let sent = random_levels(2_000, 2_000);
     for (levels, snr) in iproduct!([[0, 1], [0, u16::MAX], [500, 700]], [21.0, 23.0]) {

@@ -276,6 +276,13 @@ impl SlotClock {
         self.sums.forget_step();
     }
 
+    /// At the end of a slot, expects the same samples again in the opposite order.
+    #[doc(hidden)]
+    pub fn turn_round(&mut self) {
+        self.timing.turn_round();
+        self.edge = None;
+    }
+
     /// Goes on as if all samples so far had been 2^`bits` times nearer to the middle of their range.
     #[doc(hidden)]
     pub fn attenuate(&mut self, bits: u32) {

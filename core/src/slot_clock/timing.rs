@@ -115,6 +115,11 @@ impl Timing {
         is_hung
     }
 
+    /// Goes on backwards in time, where what was later than the whole-sample boundary is earlier.
+    pub(super) fn turn_round(&mut self) {
+        (self.phase, self.carry) = (-self.phase, 0);
+    }
+
     /// Moves on by a slot, and gives its length in whole samples.
     ///
     /// Each boundary makes up for the rounding of the earlier ones, as in a sigma-delta modulator. So the edges that a

@@ -47,13 +47,14 @@ pub fn recover<T: Copy + Into<f64>>(levels: &[T], samples: usize) -> Result<Vec<
     let mut run = |at: &mut isize, to: usize| {
         let step = (to as isize - *at).signum();
         let mut slots = Vec::new();
-        while step * (to as isize - *at) > samples as isize / 2 {
+        while 2 * step * (to as isize - *at) >= samples as isize {
             let mut next = || {
                 *at += step;
                 clock.push(sample(*at - isize::from(step > 0)))
             };
             slots.extend(core::iter::repeat_with(&mut next).flatten().next());
         }
+        clock.turn_round();
         slots
     };
     // A signal that turns round at a boundary keeps its phase, so the clock can settle on the way to the start.

@@ -140,8 +140,10 @@ impl PipeArgs {
         let code = self.code.load()?;
         code.check_one_way()?;
         // A writer refuses all that is wrong with a waveform, and does so before any file is opened.
-        self.writer(io::sink(), &code)?
-            .write_block(&Word::silent(code.block()))?;
+        let mut writer = self.writer(io::sink(), &code)?;
+        if self.format == SlotFormat::F32 {
+            writer.write_block(&Word::silent(code.block()))?;
+        }
         Ok(code)
     }
 

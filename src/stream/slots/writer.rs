@@ -9,7 +9,7 @@ use super::format::SlotFormat;
 use crate::code::Code;
 use crate::error::{Error, Result};
 use crate::stream::letters::Letters;
-use crate::stream::waveform::{DEFAULT_SAMPLES, slot_clock};
+use crate::stream::waveform::{DEFAULT_SAMPLES, check_keying, slot_clock};
 use crate::word::text;
 
 /// Writes blocks. It holds nothing back, so wrap a slow writer in a
@@ -102,7 +102,7 @@ impl<W: Write> SlotWriter<W> {
             self.line.push(b'\n');
             bytes = &self.line;
         } else if self.format == SlotFormat::F32 {
-            self.set_samples(self.samples)?;
+            check_keying(&self.code)?;
             bytes = write_levels(word, self.samples, &mut self.line);
         }
         let (begun, written) = &mut self.begun;

@@ -77,21 +77,27 @@ impl Converter {
     }
 
     fn review(&mut self) {
-        let levels = self.recent.iter().copied();
-        let far = levels.clone().filter(|&it| self.steps(it).abs() > TOO_FAR);
-        let (least, most) = levels.clone().minmax().into_option().unwrap_or_default();
-        let finest = (SPAN / (most - least)).min(FINEST);
         if self.clock.is_locked() {
-            if far.count() > self.period / 16 {
+            let is_far = |&&level: &&f64| self.steps(level).abs() > TOO_FAR;
+            if self.recent.iter().filter(is_far).count() > self.period / 16 {
                 self.widen(1);
             }
-        } else if (most - least) * self.gain < TOO_STILL && self.gain < finest {
+        } else {
+            self.narrow_if_still();
+        }
+        self.recent.clear();
+    }
+
+    fn narrow_if_still(&mut self) {
+        let levels = self.recent.iter().copied();
+        let (least, most) = levels.clone().minmax().into_option().unwrap_or_default();
+        let finest = (SPAN / (most - least)).min(FINEST);
+        if (most - least) * self.gain < TOO_STILL && self.gain < finest {
             (self.middle, self.gain) = (Some(least.midpoint(most)), finest);
             self.clock.forget_levels();
             for level in levels {
                 self.clock.push(to_sample(self.steps(level)));
             }
         }
-        self.recent.clear();
     }
 }

@@ -25,6 +25,11 @@ fn to_sample(steps: f64) -> u16 {
 /// A clock for so many samples in a slot, if the code can run on waveforms.
 pub(crate) fn slot_clock(code: &Code, samples: usize) -> Result<SlotClock> {
     let clock = SlotClock::new(samples)?;
+    check_keying(code).map(|()| clock)
+}
+
+/// Refuses a code that cannot run on waveforms.
+pub(super) fn check_keying(code: &Code) -> Result<()> {
     if let Some(link) = code.links().iter().find(|link| link.q() != 1) {
         return refuse(format!(
             "waveforms are on-off keying, which needs q = 1, but q is {}",
@@ -32,7 +37,7 @@ pub(crate) fn slot_clock(code: &Code, samples: usize) -> Result<SlotClock> {
         ));
     }
     match code.protection() {
-        Some(_) => Ok(clock),
+        Some(_) => Ok(()),
         None => refuse(
             "nodes find their blocks in a waveform by the beacon of a protected code; plan it for a \
              noise, which may be 0",

@@ -24,7 +24,8 @@ pub const fn bit_len(limbs: &[u64]) -> usize {
 
 /// Compares two numbers of any lengths.
 #[must_use]
-#[inline]
+#[cfg_attr(target_os = "none", inline(never))]
+#[cfg_attr(not(target_os = "none"), inline)]
 pub fn compare(a: &[u64], b: &[u64]) -> Ordering {
     let (a, b) = (trim(a), trim(b));
     let by_limbs = || a.iter().rev().cmp(b.iter().rev());

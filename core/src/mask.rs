@@ -19,6 +19,7 @@ pub fn set_first(mask: &mut [u64], count: usize) {
 }
 
 /// Turns the slots in which a node sends into those in which it listens, or back.
+#[cfg_attr(target_os = "none", inline(never))]
 pub fn invert(mask: &mut [u64], slots: usize) {
     for limb in &mut *mask {
         *limb = !*limb;

@@ -24,6 +24,18 @@ struct Plane {
     expected: u32,
 }
 
+impl Plane {
+    /// Takes in the first of the `len` bits in a queue at the bit `entry`, and appends the one that leaves. Gives the
+    /// slots that then differ from the beacon.
+    #[inline(always)]
+    fn shift(&mut self, queue: &mut u32, len: usize, entry: u32) -> u32 {
+        let oldest = self.heard >> (GROUP - 1);
+        self.heard = self.heard << 1 | ((*queue & 1) * entry);
+        *queue = (*queue | oldest << len) >> 1;
+        self.heard ^ self.expected
+    }
+}
+
 /// The state of a search. Its planes and its window lie in the caller's memory.
 #[derive(Clone, Debug)]
 pub(crate) struct Search {
@@ -109,11 +121,6 @@ impl Search {
         }
     }
 
-    /// The slots of an idle block that follow its beacon.
-    pub(crate) fn tail(&self) -> usize {
-        self.tail
-    }
-
     /// The end of the beacon, if it has 32 letters.
     pub(crate) fn landmark(&self, planes: &[u64]) -> Option<Landmark> {
         let planes: &[Plane] = bytemuck::cast_slice(planes);
@@ -167,16 +174,21 @@ impl Search {
         if queue >= erasure {
             (queue, self.erased) = (erasure, self.erased + 1);
         }
-        let (mut entry, mut differing, mut planes) = (self.entry, 0, planes);
-        while let Some(group) = planes.split_off_mut(..self.planes_per_group) {
-            let mut differs = 0;
-            for plane in group {
-                let oldest = plane.heard >> (GROUP - 1);
-                plane.heard = plane.heard << 1 | ((queue & 1) * entry);
-                queue = (queue | oldest << self.planes_per_group) >> 1;
-                differs |= plane.heard ^ plane.expected;
+        let mut differing = 0;
+        if let ([low, high], 2) = (&mut *planes, self.planes_per_group) {
+            // The shortest beacon of on-off keying needs no loops, which shortens a chip's longest interrupt.
+            let differs =
+                low.shift(&mut queue, 2, self.entry) | high.shift(&mut queue, 2, self.entry);
+            differing = differs.count_ones() as usize;
+        } else {
+            let (mut entry, mut planes) = (self.entry, planes);
+            while let Some(group) = planes.split_off_mut(..self.planes_per_group) {
+                let mut differs = 0;
+                for plane in group {
+                    differs |= plane.shift(&mut queue, self.planes_per_group, entry);
+                }
+                (entry, differing) = (1, differing + differs.count_ones() as usize);
             }
-            (entry, differing) = (1, differing + differs.count_ones() as usize);
         }
         self.erased -= usize::from(queue == erasure);
         // An erased slot differs from every letter, but is only half as far from it as a wrong one.

@@ -13,7 +13,13 @@ pub const MAX_PACKET: usize = u16::MAX as usize;
 pub(crate) const PADDING: u8 = 0;
 pub(super) const LONG: u8 = u8::MAX;
 
-static CRC: Crc<u32> = Crc::<u32>::new(&CRC_32_ISO_HDLC);
+/// A chip checks a few bytes in each block, which is not worth a kilobyte of its flash.
+#[cfg(target_os = "none")]
+type Method = crc::NoTable;
+#[cfg(not(target_os = "none"))]
+type Method = crc::Table<1>;
+
+static CRC: Crc<u32, Method> = Crc::<u32, Method>::new(&CRC_32_ISO_HDLC);
 
 /// Whose packets they are, and how many bits a block carries for them.
 #[derive(Clone, Copy, Debug)]
@@ -47,7 +53,7 @@ impl PacketFormat {
 
 /// A running CRC-32.
 #[derive(Clone)]
-pub(crate) struct Checksum(Digest<'static, u32>);
+pub(crate) struct Checksum(Digest<'static, u32, Method>);
 
 impl Checksum {
     pub(crate) fn push(&mut self, byte: u8) {

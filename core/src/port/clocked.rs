@@ -1,8 +1,7 @@
 //! What a slot clock needs of its port.
 
 use super::Port;
-use crate::beacon::search::{Landmark, Search};
-use crate::mask;
+use crate::beacon::search::Landmark;
 use crate::slot::Slot;
 use crate::turn::Cue;
 
@@ -20,6 +19,12 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Port<M> {
         self.is_source
     }
 
+    /// Whether the buffer that is not on the air is with the port, and not out for its step.
+    #[cfg(feature = "whole-node")]
+    pub(crate) fn has_block(&self) -> bool {
+        self.block.is_some()
+    }
+
     pub(crate) fn has_word(&self) -> bool {
         self.has_word
     }
@@ -32,27 +37,22 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Port<M> {
     /// Whether the successor may send in the slot after the current one. The next block's first slot is
     /// not known yet.
     pub(crate) fn hears_successor_next(&self) -> bool {
-        let slots = self
-            .air
-            .as_ref()
-            .get(self.len.div_ceil(8) + mask::limbs(self.len)..);
-        let slots = slots.filter(|slots| self.has_masks && !slots.is_empty());
-        slots.is_some_and(|slots| {
-            self.position + 1 < self.len && mask::contains(slots, self.position + 1)
-        })
+        self.has_masks && self.position + 1 < self.len && self.is_masked(1, self.position + 1)
     }
 
-    /// While it searches, the slots from the end of a beacon until it finds that.
-    pub(crate) fn search_tail(&self) -> Option<usize> {
-        let search = self.search.as_ref().filter(|_| self.is_searching);
-        search.map(Search::tail)
+    /// The slot after the last of the predecessor's beacon. The source has 0.
+    pub(crate) fn beacon_end(&self) -> usize {
+        self.beacon_end
     }
 
-    /// The end of the predecessor's beacon, if the port is in step and that comes in so many slots.
-    pub(crate) fn beacon_ending_in(&self, slots: usize) -> Option<Landmark> {
-        let search = self.search.as_ref().filter(|_| !self.is_searching)?;
-        let is_due = self.position + slots + search.tail() == self.len;
-        is_due.then(|| search.landmark(self.planes.as_ref()))?
+    /// The slots from the end of that beacon until a search finds it.
+    pub(crate) fn tail(&self) -> usize {
+        self.len - self.beacon_end
+    }
+
+    /// That beacon's end.
+    pub(crate) fn landmark(&self) -> Option<Landmark> {
+        self.search.as_ref()?.landmark(self.planes.as_ref())
     }
 
     /// Goes back by so many slots, within the run of a block that is now known to be idle.

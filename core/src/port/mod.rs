@@ -46,6 +46,8 @@ enum Other {
 /// block's beacon, and searches again after a block that is silent or beyond repair. Under other
 /// codes all ports must start in the same slot.
 #[derive(Clone, Debug)]
+// A Cortex-M0 reaches only the first 32 bytes of a value with one instruction.
+#[repr(C)]
 pub struct Port<M> {
     /// Whether the buffer on the air holds a word. It is never cleared, which would take too long.
     has_word: bool,
@@ -59,22 +61,25 @@ pub struct Port<M> {
     other: Other,
     /// Whether [`next_slot`](Self::next_slot) has already told the radio what to do in this slot.
     has_slot_begun: bool,
-    air: M,
-    position: usize,
-    len: usize,
-    block: Option<Block<M>>,
-    /// A link without a beacon has no search.
-    search: Option<Search>,
-    planes: M,
-    /// The blocks' worth of traffic that this search has passed over, and whether it has counted the
-    /// latest of them.
-    missed: u32,
+    /// Whether `missed` counts the latest block's worth of slots.
     has_missed_latest: bool,
     /// The blocks that a successor still sends after this node has fallen silent. They are no missed ones.
     echo_blocks: u8,
     /// The blocks that a search must last before it may end, and those that this one still must.
     hold: u8,
     held: u8,
+    air: M,
+    position: usize,
+    len: usize,
+    /// Where the two masks start in a buffer, in halves of limbs.
+    masks: [usize; 2],
+    beacon_end: usize,
+    block: Option<Block<M>>,
+    /// A link without a beacon has no search.
+    search: Option<Search>,
+    planes: M,
+    /// The blocks' worth of traffic that this search has passed over.
+    missed: u32,
 }
 
 buffers! {
@@ -146,12 +151,17 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Port<M> {
         } = buffers;
         let beacon = layout.link_codes.beacon(node.0.wrapping_sub(1));
         let search = beacon.map(|beacon| Search::new(&beacon, layout.block, planes.as_mut()));
-        let hears_successor = layout.is_shared && node.0 < layout.relays;
+        // A sink sends only to answer.
+        let last_sender = layout.relays + usize::from(layout.is_acknowledged());
+        let hears_successor = layout.is_shared && node.0 < last_sender;
         let hold = GAP * u8::from(layout.is_acknowledged());
         Self {
             air,
             position: 0,
             len: layout.block,
+            masks: [0, mask::limbs(layout.block)]
+                .map(|before| 2 * (layout.block.div_ceil(8) + before)),
+            beacon_end: beacon.map_or(0, |beacon| beacon.slots().end),
             has_word: false,
             has_masks: false,
             is_source: node == NodeId::SOURCE,
@@ -214,19 +224,28 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Port<M> {
     /// A relay or sink hears its predecessor in all slots while it searches, and in a block for which no
     /// step has run.
     #[must_use]
+    #[inline]
     pub fn activity(&self) -> Activity {
-        let masks = self.air.as_ref()[self.len.div_ceil(8)..].chunks(mask::limbs(self.len));
-        let mut heard = masks.zip([Activity::HearPredecessor, Activity::HearSuccessor]);
         if !self.sending().is_silent() {
             Activity::Send
         } else if self.has_masks {
-            let found = heard.find(|(slots, _)| mask::contains(slots, self.position));
-            found.map_or(Activity::Sleep, |(_, activity)| activity)
+            match () {
+                () if self.is_masked(0, self.position) => Activity::HearPredecessor,
+                () if self.is_masked(1, self.position) => Activity::HearSuccessor,
+                () => Activity::Sleep,
+            }
         } else if self.is_source {
             Activity::Sleep
         } else {
             Activity::HearPredecessor
         }
+    }
+
+    /// Whether a slot is in the first or the second mask of the buffer on the air, if it has that mask.
+    #[inline(always)]
+    fn is_masked(&self, mask: usize, slot: usize) -> bool {
+        let half = self.masks[mask] + slot / 32;
+        mask::half(self.air.as_ref(), half) >> (slot % 32) & 1 == 1
     }
 
     /// Writes what it will send from the current slot on, as far as nothing that it hears can change
@@ -250,6 +269,7 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Port<M> {
 
     /// Ends the current slot with what was heard in it, which does not count if the node sent.
     /// Says whether that has completed a block for [`take`](Self::take).
+    #[inline]
     pub fn hear(&mut self, heard: Slot) -> bool {
         self.has_slot_begun = false;
         if self.is_searching {
@@ -267,6 +287,7 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Port<M> {
     }
 
     /// Takes a slot of the search, and says whether an idle block has ended with it.
+    #[inline(never)]
     fn search(&mut self, heard: Slot) -> bool {
         let Some(search) = &mut self.search else {
             return false;
@@ -286,6 +307,7 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Port<M> {
 
     /// Ends the search with an idle block, whose slots the step need not see. Says whether it could: the
     /// other buffer may still be out with a late step, or the predecessor may not have noticed the gap yet.
+    #[inline(never)]
     fn lock(&mut self) -> bool {
         self.position = 0;
         let may_lock = self.other == Other::Free && self.held == 0;
@@ -328,6 +350,7 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Port<M> {
         done + count
     }
 
+    #[inline(never)]
     fn end_block(&mut self) -> bool {
         self.position = 0;
         let Some(block) = self

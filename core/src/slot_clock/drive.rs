@@ -1,13 +1,13 @@
 //! A slot clock at a port: it ends the port's slots, and learns from the port whom it hears in each.
 
-use super::levels::{Levels, Neighbour};
+use super::levels::Neighbour;
 use super::slip::{self, SlipSearch};
 use super::squelch::Patience;
-use super::{Content, Due, PREDECESSOR, SlotClock, Window};
+use super::{Content, Due, PREDECESSOR, SlotClock};
 use crate::activity::Activity;
 use crate::port::Port;
 
-impl SlotClock {
+impl<const MOST: usize> SlotClock<MOST> {
     /// Takes the next sample for a port, and says what the radio must do until the one after. Call it in the
     /// sampling timer's interrupt, in place of [`Port::next_slot`]. Like that call, it needs a code with lag 2.
     ///
@@ -17,11 +17,26 @@ impl SlotClock {
         port: &mut Port<M>,
         sample: impl Into<Option<u16>>,
     ) -> Activity {
-        if self.hear(port, sample) {
-            port.begin_slot();
-            return self.activity(port);
-        }
+        self.advance(port, sample.into(), |_, _| ());
         self.activity
+    }
+
+    /// A [`tick`](Self::tick) that `shows` each new activity, and says whether it has had nothing to do.
+    #[inline(always)]
+    pub(crate) fn advance<M: AsRef<[u64]> + AsMut<[u64]>>(
+        &mut self,
+        port: &mut Port<M>,
+        sample: Option<u16>,
+        shows: impl FnOnce(Activity, &Port<M>),
+    ) -> bool {
+        self.drive(port, sample, |clock, port| {
+            port.begin_slot();
+            // A node listens throughout its search, and in the block after it.
+            if clock.is_in_step {
+                clock.tell(port);
+                shows(clock.activity, port);
+            }
+        })
     }
 
     /// Takes the next sample for a port, and says whether one of its slots has ended.
@@ -34,15 +49,65 @@ impl SlotClock {
         port: &mut Port<M>,
         sample: impl Into<Option<u16>>,
     ) -> bool {
-        if self.due == Due::Levels {
-            self.ask(port);
+        if !core::mem::replace(&mut self.is_told, true) {
+            self.tell(port);
         }
-        let slot = self.push(sample);
-        if self.is_fresh {
-            self.is_fresh = false;
+        self.drive(port, sample.into(), |clock, _| clock.is_told = false);
+        !self.is_told
+    }
+
+    /// This is [`push`](Self::push), with the port's part of each job. It calls `ended` after each slot, and says
+    /// whether it has had nothing to do.
+    #[inline(always)]
+    fn drive<M: AsRef<[u64]> + AsMut<[u64]>>(
+        &mut self,
+        port: &mut Port<M>,
+        sample: Option<u16>,
+        ended: impl FnOnce(&mut Self, &mut Port<M>),
+    ) -> bool {
+        if self.take(sample) {
+            self.drive_rise(port, ended);
+        } else if self.elapsed >= self.length {
+            self.drive_end(port, ended);
+        } else {
+            match self.due {
+                Due::Nothing => return true,
+                Due::Edge => self.ask(port),
+                Due::Slip => self.mend_slip(port),
+                _ => self.work(),
+            }
+        }
+        false
+    }
+
+    #[inline(never)]
+    fn drive_end<M: AsRef<[u64]> + AsMut<[u64]>>(
+        &mut self,
+        port: &mut Port<M>,
+        ended: impl FnOnce(&mut Self, &mut Port<M>),
+    ) {
+        port.hear(self.end_slot());
+        ended(self, port);
+    }
+
+    #[inline(never)]
+    fn drive_rise<M: AsRef<[u64]> + AsMut<[u64]>>(
+        &mut self,
+        port: &mut Port<M>,
+        ended: impl FnOnce(&mut Self, &mut Port<M>),
+    ) {
+        // A port that has just found its beacon needs no new signal.
+        if !port.is_searching() {
+            return self.follow(port);
+        }
+        let slot = self.follow_rise();
+        if self.is_fresh() {
             port.restart_search();
         }
-        slot.map(|slot| port.hear(slot)).is_some()
+        if let Some(slot) = slot {
+            port.hear(slot);
+            ended(self, port);
+        }
     }
 
     /// What the radio is needed for in the current slot. This is [`Port::activity`], except that the source of
@@ -63,102 +128,137 @@ impl SlotClock {
             && !self.levels.silence.noise.is_settled()
     }
 
-    /// Near the end of the predecessor's run, puts a port back in step that has slipped since the last beacon.
-    fn mend_slip<M: AsRef<[u64]> + AsMut<[u64]>>(&mut self, port: &mut Port<M>) {
-        let Some(beacon) = port.beacon_ending_in(slip::LEAD) else {
-            return;
-        };
+    /// Near the end of the predecessor's run, finds out whether the port has slipped since the last beacon.
+    #[inline(never)]
+    fn find_slip<M: AsRef<[u64]> + AsMut<[u64]>>(&mut self, port: &Port<M>) {
+        self.due = Due::Slip;
         // After going back, the port passes this slot again.
-        if core::mem::take(&mut self.slip.is_behind) {
-            return;
+        if !self.slip.is_behind {
+            self.slip.late = port
+                .landmark()
+                .and_then(|beacon| self.slip.compare(beacon, self.history));
         }
-        if let Some(late) = self.slip.compare(beacon, self.history) {
-            self.timing.settle_gap(late, self.block);
+    }
+
+    /// Puts it back in step.
+    #[inline(never)]
+    fn mend_slip<M: AsRef<[u64]> + AsMut<[u64]>>(&mut self, port: &mut Port<M>) {
+        if let Some(late) = self.slip.late.take() {
+            self.timing.settle_gap(late.into(), self.block);
             if late != 0 {
-                port.slip(late as isize);
-                self.slip.is_behind = late > 0;
+                port.slip(late.into());
             }
+            self.slip.is_behind = late > 0;
+        } else {
+            self.slip.is_behind = false;
         }
-        self.timing.mark();
+        // A block's worth of slots passes from one mark to the next.
+        if !self.slip.is_behind {
+            self.timing.mark(0);
+        }
+        self.set_length();
+    }
+
+    /// Notes a port that is new, has found a beacon, or has begun to search. That takes the place of this slot's edge.
+    #[inline(never)]
+    fn follow<M: AsRef<[u64]> + AsMut<[u64]>>(&mut self, port: &Port<M>) {
+        if self.block == 0 {
+            self.expect(port);
+        }
+        let was_in_step = core::mem::replace(&mut self.is_in_step, !port.is_searching());
+        if self.is_in_step {
+            (self.rise, self.blocks) = (None, 0);
+            self.squelch.hold_open();
+            self.levels.expect_successor();
+            self.fit_spill();
+            self.slip = SlipSearch::AFTER_BEACON;
+            self.timing.mark(port.tail() + slip::LEAD);
+        } else if was_in_step {
+            // The radio may have been sending.
+            (self.deaf, self.trigger) = (2, i32::MAX);
+            self.squelch.release(self.history == 0);
+            self.threshold = self.squelch.threshold(&self.levels);
+            self.count_stumble();
+        }
+        self.due = Due::Length;
+    }
+
+    /// Learns the length of a port's blocks, and the place of its beacon.
+    fn expect<M: AsRef<[u64]> + AsMut<[u64]>>(&mut self, port: &Port<M>) {
+        self.block = port.block();
+        self.timing.expect_gaps(self.block);
+        self.patience = Patience {
+            tail: port.tail() as u32,
+            carrier: 64,
+        };
     }
 
     /// A port that finds beacon after beacon, and loses the next block each time, shows that the frequency is wrong.
     /// The edges do not show it if the error is about a whole slot in each gap.
-    fn count_stumbles(&mut self) {
-        if self.patience.is_none() {
-            self.in_step = self.in_step.saturating_add(1);
-        } else if self.in_step > 0 {
-            let is_short = core::mem::take(&mut self.in_step) < self.block * 5 / 2;
-            self.stumbles = if is_short {
-                (self.stumbles + 1).min(3)
-            } else {
-                0
-            };
-            // One stumble may be a burst.
-            for _ in 1..self.stumbles {
-                self.timing.doubt_frequency();
-            }
-        }
-    }
-
-    /// Learns from the port what the slot that has just begun is for.
-    fn ask<M: AsRef<[u64]> + AsMut<[u64]>>(&mut self, port: &mut Port<M>) {
-        if self.block != port.block() {
-            self.block = port.block();
-            self.timing.expect_gaps(self.block);
-        }
-        let patience = port.search_tail().map(|tail| Patience {
-            tail: tail as u32,
-            carrier: 64,
-        });
-        if core::mem::replace(&mut self.patience, patience).is_some() && patience.is_none() {
-            self.rise = None;
-            self.squelch.hold_open();
-            self.levels.expect_successor();
-            self.slip = SlipSearch::AFTER_BEACON;
-            self.timing.mark();
-        }
-        self.count_stumbles();
-        self.mend_slip(port);
-        if port.is_source() && !port.has_word() {
-            self.levels = Levels::default();
-        }
-
-        let (before, activity) = (self.activity, port.activity());
-        let content = match activity {
-            Activity::HearPredecessor => PREDECESSOR,
-            Activity::HearSuccessor if port.needs_echoes() => Content::Sender(Neighbour::Successor),
-            Activity::Sleep if self.needs_silence(port) => Content::Silence,
-            _ => Content::Nothing,
-        };
-        // The successor sends on its own grid of samples, so its pulses spill into the slots beside them.
-        let spill = match activity {
-            Activity::HearPredecessor if self.levels.has_loud_successor() => self.sums.samples / 4,
-            Activity::HearPredecessor => (self.sums.samples / 8).max(1),
-            _ => 0,
-        };
-        let head = match before {
-            Activity::Send => self.turnaround,
-            Activity::HearSuccessor if spill > 0 => self.turnaround.max(spill),
-            _ => 0,
-        };
-        let tail = if port.hears_successor_next() {
-            spill
+    fn count_stumble(&mut self) {
+        self.stumbles = if self.blocks < 2 {
+            (self.stumbles + 1).min(3)
         } else {
             0
         };
-        if !matches!(content, Content::Sender(_)) {
-            self.deaf = 3;
+        // One stumble may be a burst.
+        for _ in 1..self.stumbles {
+            self.timing.doubt_frequency();
         }
-        self.window = Window {
-            content,
-            head,
-            tail,
-            has_spill: before == Activity::HearSuccessor || tail > 0,
+    }
+
+    /// Learns from the port what the radio does in the slot that has just begun.
+    #[inline]
+    fn tell<M: AsRef<[u64]> + AsMut<[u64]>>(&mut self, port: &Port<M>) {
+        self.before = self.activity;
+        (self.activity, self.window.content) = match port.activity() {
+            Activity::HearPredecessor => (Activity::HearPredecessor, PREDECESSOR),
+            Activity::HearSuccessor if port.needs_echoes() => (
+                Activity::HearSuccessor,
+                Content::Sender(Neighbour::Successor),
+            ),
+            Activity::Sleep if self.needs_silence(port) => {
+                (Activity::HearSuccessor, Content::Silence)
+            }
+            activity => (activity, Content::Nothing),
         };
-        self.activity = match content {
-            Content::Silence => Activity::HearSuccessor,
-            _ => activity,
-        };
+    }
+
+    /// Learns all else about that slot, and goes on to the last one's edge.
+    #[inline(never)]
+    fn ask<M: AsRef<[u64]> + AsMut<[u64]>>(&mut self, port: &Port<M>) {
+        if self.is_in_step == port.is_searching() || self.block == 0 {
+            return self.follow(port);
+        }
+        if self.is_in_step && self.place_window(port) {
+            return self.find_slip(port);
+        }
+        self.look_back();
+    }
+
+    /// Leaves out the samples of the turnaround, and those beside the successor's slots. Says whether this is the slot
+    /// in which to look for a slip.
+    #[inline(always)]
+    fn place_window<M: AsRef<[u64]> + AsMut<[u64]>>(&mut self, port: &Port<M>) -> bool {
+        let window = &mut self.window;
+        (window.head, window.tail, window.has_spill) = (0, 0, false);
+        if self.before == Activity::Send {
+            window.head = self.turnaround;
+        }
+        if window.content == PREDECESSOR {
+            if self.before == Activity::HearSuccessor {
+                (window.head, window.has_spill) = (self.turnaround.max(self.spill), true);
+            }
+            if port.hears_successor_next() {
+                (window.tail, window.has_spill) = (self.spill, true);
+            }
+        }
+        if port.position() == 0 {
+            self.blocks = self.blocks.saturating_add(1);
+            if port.is_source() && !port.has_word() {
+                self.levels.clear();
+            }
+        }
+        port.position() + slip::LEAD == port.beacon_end()
     }
 }

@@ -15,6 +15,12 @@ pub(super) struct Average {
 impl Average {
     const LONGEST_SHIFT: u8 = 5;
 
+    const NONE: Self = Self {
+        value: 0,
+        count: 0,
+        shift: 0,
+    };
+
     /// An average that has seen one value.
     pub(super) const fn of(value: i32) -> Self {
         let (count, shift) = (1, 0);
@@ -25,11 +31,26 @@ impl Average {
         }
     }
 
+    #[inline(always)]
+    fn clear(&mut self) {
+        (self.value, self.count, self.shift) = (0, 0, 0);
+    }
+
+    #[inline(always)]
     pub(super) fn add(&mut self, value: i32) {
-        if !self.is_settled() {
-            self.count += 1;
-            self.shift += u8::from(self.count >> self.shift > 1);
+        match self.is_settled() {
+            true => {
+                self.value +=
+                    (value - self.value + (1 << Self::LONGEST_SHIFT >> 1)) >> Self::LONGEST_SHIFT
+            }
+            false => self.add_early(value),
         }
+    }
+
+    #[inline(never)]
+    fn add_early(&mut self, value: i32) {
+        self.count += 1;
+        self.shift += u8::from(self.count >> self.shift > 1);
         self.value += (value - self.value + (1 << self.shift >> 1)) >> self.shift;
     }
 
@@ -53,14 +74,17 @@ impl Floor {
         self.level.add(level);
     }
 
-    /// So many halves of the noise, and more while few values stand behind it.
-    pub(super) fn margin(&self, halves: i32) -> i32 {
-        let doubt = match self.noise.count {
+    /// Half of the noise, and more while few values stand behind it. It is small enough to be taken 31 times.
+    pub(super) fn margin(&self) -> i32 {
+        const WIDEST: i32 = 1 << 26;
+        match self.noise.count {
             // Only a signal without any noise shows its floor at once.
-            count if count == 0 || count < FEW && self.noise.value > 0 => return i32::MAX,
-            _ => 6 + (2 << (Average::LONGEST_SHIFT - self.noise.shift)),
-        };
-        (self.noise.value >> 4).saturating_mul(halves * doubt)
+            count if count == 0 || count < FEW && self.noise.value > 0 => WIDEST,
+            _ => {
+                let doubt = 6 + (2 << (Average::LONGEST_SHIFT - self.noise.shift));
+                ((self.noise.value >> 4) * doubt).min(WIDEST)
+            }
+        }
     }
 
     pub(super) fn attenuate(&mut self, bits: u32) {
@@ -84,10 +108,18 @@ pub(super) struct Levels {
 }
 
 impl Levels {
-    /// The levels after a first pulse.
-    pub(super) fn after_pulse(silence: Floor, level: i32) -> Self {
-        let carriers = [Average::of(level - silence.level.value), Average::default()];
-        Self { silence, carriers }
+    /// Sets the levels after a first pulse.
+    pub(super) fn start(&mut self, silence: Floor, level: i32) {
+        self.silence = silence;
+        self.carriers = [Average::of(level - silence.level.value), Average::NONE];
+    }
+
+    /// Forgets all. A Cortex-M0 would take four times as long to clear it as one piece of memory.
+    pub(super) fn clear(&mut self) {
+        self.silence.level.clear();
+        self.silence.noise.clear();
+        self.carriers[0].clear();
+        self.carriers[1].clear();
     }
 
     /// The height of a neighbour's carrier above silence.
@@ -102,13 +134,13 @@ impl Levels {
     /// Guesses that the successor is as faint as it may be. Its first pulses then raise the threshold.
     pub(super) fn expect_successor(&mut self) {
         let faintest = self.amplitude(Neighbour::Predecessor) / 2;
-        let above_noise = self.silence.noise.value.saturating_mul(7).min(1 << 28);
+        let above_noise = 7 * self.silence.noise.value.min((1 << 28) / 7);
         self.carriers[Neighbour::Successor as usize] = Average::of(faintest.max(above_noise));
     }
 
     /// Whether the successor is known to be much louder than the predecessor.
     pub(super) fn has_loud_successor(&self) -> bool {
-        self.amplitude(Neighbour::Successor) / 4 > self.amplitude(Neighbour::Predecessor) / 3
+        self.amplitude(Neighbour::Successor) / 4 * 3 > self.amplitude(Neighbour::Predecessor)
     }
 
     /// Learns from a slot with a carrier.
@@ -126,7 +158,7 @@ impl Levels {
         let (silence, amplitude) = (self.silence.level.value, self.amplitude(neighbour));
         match self.carriers[neighbour as usize].count {
             ..FEW => level.max(silence - amplitude),
-            _ => level.clamp(silence - amplitude, silence + 2 * amplitude),
+            _ => level.max(silence - amplitude).min(silence + 2 * amplitude),
         }
     }
 

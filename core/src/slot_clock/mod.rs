@@ -1,10 +1,13 @@
 //! From the samples of on-off keying to slots.
 //!
 //! A slot is a whole number of samples, and their sum decides it. Each edge between two of the predecessor's
-//! slots is timed by the sum over the slot's worth of samples around it. The work for a slot is spread over
-//! three samples, to keep an interrupt short: the decision, the levels, and the timing.
+//! slots is timed by the sum over the slot's worth of samples around it. To keep an interrupt short, each
+//! sample does at most one part of a slot's work: the decision, or one of the jobs that are then [`Due`].
 
+mod decision;
 mod drive;
+mod fixed;
+mod jobs;
 mod levels;
 mod rise;
 mod slip;
@@ -19,7 +22,7 @@ use levels::{Floor, Levels, Neighbour};
 use slip::SlipSearch;
 use squelch::{Patience, Squelch, State};
 use sums::Sums;
-use timing::{EDGE_BITS, Timing};
+use timing::Timing;
 
 /// Turns the samples of on-off keying into slots. It recovers the sender's clock, and finds the levels of
 /// silence and of a carrier at any offset and gain.
@@ -46,54 +49,74 @@ use timing::{EDGE_BITS, Timing};
 ///
 /// It takes the phase and the level from the first pulse after silence. Where the line is never silent, it needs
 /// 50 slots or more to settle, and gives silence until then. Each call takes a short, bounded time.
+///
+/// It has room for `MOST` samples in a slot. A whole node can choose fewer to save memory.
 #[derive(Clone, Debug)]
-pub struct SlotClock {
+// A Cortex-M0 reaches only the first 32 bytes of a value with one instruction, and its first 32 words.
+#[repr(C)]
+pub struct SlotClock<const MOST: usize = 64> {
+    due: Due,
+    /// What the radio does in the current slot, and what it did in the one before.
+    activity: Activity,
+    before: Activity,
+    /// Whether the port has been asked about the current slot yet.
+    is_told: bool,
+    /// The last slot if it can start an edge, and the direction of the edge that it has ended.
+    previous: Option<bool>,
+    edge: Option<bool>,
+    /// Whether a port is in step, and so vouches for the signal.
+    is_in_step: bool,
+    /// The slots for which the sums may still hold samples from while the radio was not listening.
+    deaf: u8,
+    /// The blocks for which its port has been in step, and the times in a row that it has soon fallen out again.
+    blocks: u8,
+    stumbles: u8,
+    /// The samples that are left out after the node's own transmission, and beside the successor's.
+    turnaround: u8,
+    spill: u8,
+    /// The samples of the current slot that count.
+    window: Window,
+    /// The last slot, if all its samples counted.
+    ended: Option<Reading>,
+
     /// The samples of the current slot that have passed, and all of them.
     elapsed: usize,
     length: usize,
     /// Those that have said nothing.
     unknown: usize,
-    due: Due,
-    /// The level above which a new signal starts.
+    /// While no port is in step: the levels above which a slot has a carrier, and above which a new signal starts.
+    threshold: i32,
     trigger: i32,
-    rise: Option<Rise>,
-    /// Whether a pulse has shown that all earlier ones were noise.
-    is_fresh: bool,
-    /// The slots for which the sums may still hold samples from while the radio was not listening.
-    deaf: u8,
-
-    /// What the radio does in the current slot, and which of its samples count.
-    activity: Activity,
-    window: Window,
-    turnaround: usize,
-    /// `None` while a port is in step, and so vouches for the signal.
-    patience: Option<Patience>,
-    /// The slots in a block of the port that it drives.
-    block: usize,
-    /// The slots for which that port has been in step, and the times in a row that it has soon fallen out again.
-    in_step: usize,
-    stumbles: u8,
-
-    /// The last slot, if all its samples counted.
-    ended: Option<Reading>,
-    /// The last slot if it can start an edge, and the direction of the edge that it has ended.
-    previous: Option<bool>,
-    edge: Option<bool>,
     /// A bit for each of the predecessor's latest slots.
     history: u32,
-
-    slip: SlipSearch,
+    /// The slots in a block of the port that it drives.
+    block: usize,
     squelch: Squelch,
     levels: Levels,
+    slip: SlipSearch,
+    patience: Patience,
+    rise: Option<Rise>,
     timing: Timing,
-    sums: Sums,
+    sums: Sums<MOST>,
 }
 
-/// What is left to do for the last slot.
+/// The job for the next sample. They come in this order, and those that are not needed are left out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Due {
+    /// To take the phase and the level from a signal's first pulse.
+    Start,
+    /// To time the edge at the start of the last slot.
+    Edge,
+    /// To correct the timing by that edge.
+    Correction,
+    /// To mend a slip of whole slots, in the place of those two.
+    Slip,
+    /// To set the length of the current slot. The jobs above go on to this by themselves if they leave time for it.
+    Length,
+    /// To learn from the last slot's level, and then whether there is a signal. A slot of three or four samples may end
+    /// before these.
     Levels,
-    Timing,
+    Squelch,
     Nothing,
 }
 
@@ -101,8 +124,8 @@ enum Due {
 #[derive(Clone, Copy, Debug)]
 struct Window {
     content: Content,
-    head: usize,
-    tail: usize,
+    head: u8,
+    tail: u8,
     /// Whether it borders on one of the successor's slots.
     has_spill: bool,
 }
@@ -145,7 +168,13 @@ impl SlotClock {
     /// # Errors
     /// [`Misuse::Samples`] unless they are from 4 to 64.
     pub fn new(samples: usize) -> Result<Self, Misuse> {
-        let (least, most) = (Self::MIN_SAMPLES, Self::MAX_SAMPLES);
+        Self::check(samples, 0).map(|()| Self::unchecked(samples, 0))
+    }
+}
+
+impl<const MOST: usize> SlotClock<MOST> {
+    pub(crate) fn check(samples: usize, turnaround: usize) -> Result<(), Misuse> {
+        let (least, most) = (SlotClock::MIN_SAMPLES, MOST);
         if !(least..=most).contains(&samples) {
             return Err(Misuse::Samples {
                 samples,
@@ -153,29 +182,42 @@ impl SlotClock {
                 most,
             });
         }
-        Ok(Self {
+        let (samples, most) = (turnaround, samples - 2);
+        (samples <= most)
+            .then_some(())
+            .ok_or(Misuse::Turnaround { samples, most })
+    }
+
+    /// Without a `Result` around it, the compiler builds the clock in its final place and not on the stack.
+    #[inline(always)]
+    pub(crate) fn unchecked(samples: usize, turnaround: usize) -> Self {
+        Self {
             elapsed: 0,
             length: samples,
             unknown: 0,
-            due: Due::Levels,
+            due: Due::Edge,
+            threshold: 0,
             trigger: i32::MAX,
             rise: None,
-            is_fresh: false,
+            is_in_step: false,
             deaf: 0,
             activity: Activity::HearPredecessor,
+            before: Activity::HearPredecessor,
+            is_told: false,
             window: Window {
                 content: PREDECESSOR,
                 head: 0,
                 tail: 0,
                 has_spill: false,
             },
-            turnaround: 0,
-            patience: Some(Patience {
+            turnaround: turnaround as u8,
+            spill: 0,
+            patience: Patience {
                 tail: 0,
                 carrier: 4096,
-            }),
+            },
             block: 0,
-            in_step: 0,
+            blocks: 0,
             stumbles: 0,
             ended: None,
             previous: None,
@@ -186,7 +228,7 @@ impl SlotClock {
             levels: Levels::default(),
             timing: Timing::new(samples),
             sums: Sums::new(samples),
-        })
+        }
     }
 
     /// Leaves out so many samples after each transmission of the node or of its successor. They should cover
@@ -195,11 +237,8 @@ impl SlotClock {
     /// # Errors
     /// [`Misuse::Turnaround`] if that leaves fewer than two samples of a slot.
     pub fn with_turnaround(mut self, samples: usize) -> Result<Self, Misuse> {
-        let most = self.sums.samples - 2;
-        if samples > most {
-            return Err(Misuse::Turnaround { samples, most });
-        }
-        self.turnaround = samples;
+        Self::check(self.sums.samples, samples)?;
+        self.turnaround = samples as u8;
         Ok(self)
     }
 
@@ -208,19 +247,23 @@ impl SlotClock {
     /// `None` is a sample that says nothing. A slot in which more than half are such is [`Slot::ERASED`].
     #[inline]
     pub fn push(&mut self, sample: impl Into<Option<u16>>) -> Option<Slot> {
-        let sample = sample.into().inspect(|&sample| self.sums.measure(sample));
-        let sample = sample.unwrap_or_else(|| self.stand_in());
-        self.sums.push(sample);
-        self.elapsed += 1;
-        match self.due {
-            Due::Nothing => {}
-            Due::Levels => self.learn_levels(),
-            Due::Timing => self.keep_time(),
-        }
-        if self.rise.is_some() || self.is_rising() {
+        if self.take(sample.into()) {
             return self.follow_rise();
         }
-        (self.elapsed >= self.length).then(|| self.end_slot())
+        if self.elapsed >= self.length {
+            return Some(self.end_slot());
+        }
+        self.work();
+        None
+    }
+
+    /// Adds a sample to the sums, and says whether it belongs to the start of a new signal.
+    #[inline(always)]
+    fn take(&mut self, sample: Option<u16>) -> bool {
+        let known = sample.unwrap_or_else(|| self.stand_in());
+        self.sums.push(known);
+        self.elapsed += 1;
+        !self.is_in_step && self.is_rising(sample)
     }
 
     /// The slots that end within a buffer of samples, such as one that DMA has filled. They are those that
@@ -230,7 +273,7 @@ impl SlotClock {
         core::iter::from_fn(move || {
             loop {
                 // Within a slot, a sample below the trigger changes nothing but the sums.
-                if self.due == Due::Nothing && self.rise.is_none() {
+                if self.due == Due::Nothing {
                     let within = self
                         .length
                         .saturating_sub(self.elapsed + 1)
@@ -256,9 +299,9 @@ impl SlotClock {
     #[doc(hidden)]
     #[must_use]
     pub fn is_locked(&self) -> bool {
-        self.patience.is_none_or(|patience| {
-            self.squelch.has_signal() || self.squelch.may_follow_beacon(patience)
-        })
+        self.is_in_step
+            || self.squelch.has_signal()
+            || self.squelch.may_follow_beacon(self.patience)
     }
 
     /// The sample that it expects of a silent line.
@@ -273,7 +316,7 @@ impl SlotClock {
     pub fn forget_levels(&mut self) {
         (self.squelch, self.levels) = (Squelch::new(), Levels::default());
         (self.trigger, self.rise, self.ended) = (i32::MAX, None, None);
-        self.unknown = self.sums.samples;
+        (self.unknown, self.threshold) = (self.sums.samples, 0);
         self.sums.forget_step();
     }
 
@@ -308,141 +351,24 @@ impl SlotClock {
         }
     }
 
-    /// The level between a silent slot and one with a neighbour's carrier.
-    fn threshold(&self, neighbour: Neighbour) -> i32 {
-        match self.squelch.state {
-            State::Hunting => self.squelch.floor.level.value,
-            State::Open | State::Quiet => {
-                let least = self.squelch.least_pulse(&self.levels).min(1 << 28);
-                self.levels.threshold(neighbour).max(least)
-            }
-        }
-    }
-
     /// What replaces a sample that says nothing.
+    #[inline(never)]
     fn stand_in(&mut self) -> u16 {
         self.unknown += 1;
-        match (self.squelch.state, self.window.content) {
-            (State::Open, Content::Sender(neighbour)) => {
-                self.sums.sample_at(self.levels.threshold(neighbour))
-            }
-            _ => self.silence(),
-        }
+        self.sums
+            .sample_at(match (self.squelch.state, self.window.content) {
+                (State::Open, Content::Sender(neighbour)) => self.levels.threshold(neighbour),
+                _ => self.floor().level.value,
+            })
     }
 
     fn begin_slot(&mut self, elapsed: usize) {
         (self.elapsed, self.length) = (elapsed, usize::MAX);
-        (self.unknown, self.due) = (0, Due::Levels);
-    }
-
-    /// Decides the slot that ends with the latest sample.
-    fn end_slot(&mut self) -> Slot {
-        let (samples, window) = (self.sums.samples, self.window);
-        let len = (self.elapsed.saturating_sub(window.head).min(samples))
-            .saturating_sub(window.tail)
-            .max(1);
-        let is_on = match window.content {
-            Content::Sender(neighbour) if self.squelch.state != State::Quiet => {
-                self.sums
-                    .excess(len, window.tail, self.threshold(neighbour))
-                    > 0
-            }
-            _ => false,
-        };
-        let unknown = self.unknown;
-        self.ended = (len == samples && unknown == 0).then(|| Reading {
-            content: window.content,
-            level: self.sums.level(),
-            is_on,
-        });
-        // Spill that passes for a pulse would pull the clock away from the successor, which makes more spill.
-        let is_timed =
-            window.content == PREDECESSOR && unknown == 0 && !(is_on && window.has_spill);
-        self.edge = (is_timed && self.previous == Some(!is_on)).then_some(is_on);
-        self.previous = (is_timed && window.head <= samples / 2).then_some(is_on);
-        if window.content == PREDECESSOR {
-            self.history = self.history << 1 | u32::from(is_on);
-            self.slip.pulses = self.slip.pulses.saturating_add(is_on.into());
-            self.squelch.count(is_on, self.is_in_traffic());
-        }
-        self.begin_slot(0);
-        match 2 * unknown > samples {
-            true => Slot::ERASED,
-            false => Slot::from(is_on && self.squelch.state == State::Open),
-        }
+        (self.unknown, self.due) = (0, Due::Edge);
     }
 
     /// Whether a pulse came shortly before the last two slots. A lone one may be noise, and teaches nothing.
     fn is_in_traffic(&self) -> bool {
         (self.history >> 2) as u16 != 0
-    }
-
-    fn keep_time(&mut self) {
-        self.time_edge();
-        (self.length, self.due) = (self.timing.advance(), Due::Nothing);
-    }
-
-    fn learn_levels(&mut self) {
-        if let Some(reading) = self.ended.take() {
-            self.learn(reading);
-        }
-        if let Some(patience) = self.patience {
-            self.squelch
-                .judge(&mut self.levels, patience, self.sums.least_height());
-        }
-        self.arm();
-        (self.deaf, self.due) = (self.deaf.saturating_sub(1), Due::Timing);
-    }
-
-    fn learn(&mut self, reading: Reading) {
-        let (Reading { level, is_on, .. }, state) = (reading, self.squelch.state);
-        if state != State::Open {
-            self.squelch.listen(level);
-        }
-        match (reading.content, state) {
-            (Content::Nothing, _) | (_, State::Quiet) => {}
-            (Content::Silence, _) => {
-                self.levels.silence.add(level);
-                self.levels.expect_successor();
-            }
-            (Content::Sender(neighbour), _) => {
-                let level = match state {
-                    State::Open => self.levels.limited(neighbour, level),
-                    _ => level,
-                };
-                if !is_on {
-                    self.levels.silence.add(level);
-                } else if neighbour == Neighbour::Successor || self.is_in_traffic() {
-                    self.levels.add_carrier(neighbour, level);
-                }
-            }
-        }
-    }
-
-    /// Times the edge at the start of the last slot, if there was one.
-    fn time_edge(&mut self) {
-        let Some(is_rising) = self.edge.take().filter(|_| self.is_in_traffic()) else {
-            return;
-        };
-        let (samples, half) = (self.sums.samples, self.sums.samples / 2);
-        let threshold = self.levels.threshold(Neighbour::Predecessor);
-        let excess = self
-            .sums
-            .excess(2 * half, self.elapsed + samples - half, threshold);
-        // Each sample by which the edge is late moves the excess by a 64th of the amplitude.
-        let amplitude = self.levels.amplitude(Neighbour::Predecessor);
-        let scale = amplitude.leading_zeros().saturating_sub(2);
-        let excess = excess.clamp(-amplitude / 2, amplitude / 2) << scale;
-        let delay = excess / (amplitude << scale >> (6 + EDGE_BITS));
-        let is_starting = self.squelch.state == State::Open && self.patience.is_some();
-        if is_starting && self.timing.ends_hang_up(-delay) {
-            return;
-        }
-        let delay = if is_rising { -delay } else { delay };
-        match self.squelch.state {
-            State::Open => self.timing.correct(delay),
-            State::Hunting => self.timing.nudge(delay),
-            State::Quiet => {}
-        }
     }
 }

@@ -1,27 +1,31 @@
 //! The first pulse of a new signal, which gives the clock its phase and its level.
 
-use super::levels::{Levels, Neighbour};
-use super::{Rise, SlotClock};
+use super::levels::Neighbour;
+use super::{Due, Rise, SlotClock};
 use crate::slot::Slot;
 
-impl SlotClock {
-    /// Whether the latest samples start a new signal.
+impl<const MOST: usize> SlotClock<MOST> {
+    /// Whether the latest samples belong to the start of a new signal.
     #[inline]
-    pub(super) fn is_rising(&self) -> bool {
-        let level = self.sums.level();
-        level > self.trigger && level - self.floor().level.value > self.sums.least_height()
+    pub(super) fn is_rising(&mut self, sample: Option<u16>) -> bool {
+        sample.inspect(|&sample| self.sums.measure(sample));
+        self.sums.level() > self.trigger
     }
 
-    /// Sets the level above which they do.
+    /// Sets the level above which they do, and the threshold.
     #[inline]
     pub(super) fn arm(&mut self) {
-        self.trigger = match self.patience {
-            Some(patience) if self.deaf == 0 => self.squelch.trigger(&self.levels, patience),
+        self.threshold = self.squelch.threshold(&self.levels);
+        let least = self.floor().level.value + self.sums.least_height();
+        self.trigger = match self.deaf {
+            _ if self.rise.is_some() => self.trigger,
+            0 => self.squelch.trigger(&self.levels, self.patience).max(least),
             _ => i32::MAX,
         };
     }
 
     /// Looks for the end of a new signal's first slot, and gives that slot half a slot later.
+    #[inline(never)]
     pub(super) fn follow_rise(&mut self) -> Option<Slot> {
         let (samples, level) = (self.sums.samples, self.sums.level());
         let score = level - self.sums.over(samples / 2, samples);
@@ -36,7 +40,8 @@ impl SlotClock {
                 age: 0,
             },
         };
-        self.rise = Some(rise);
+        // All samples come here until the pulse has ended.
+        (self.rise, self.trigger) = (Some(rise), i32::MIN);
         (self.ended, self.previous, self.edge) = (None, None, None);
         // The samples from the last boundary to the new one say how many slots lie between.
         let twice_apart = 2 * self.elapsed.saturating_sub(rise.age);
@@ -47,19 +52,30 @@ impl SlotClock {
         if rise.age < samples / 2 {
             return None;
         }
-        self.start_signal(rise);
+        self.begin_slot(rise.age);
+        (self.trigger, self.due) = (i32::MAX, Due::Start);
         (twice_apart >= samples).then_some(Slot::from(true))
     }
 
-    fn start_signal(&mut self, rise: Rise) {
-        let levels = Levels::after_pulse(*self.floor(), rise.level);
-        let [old, new] = [self.levels, levels].map(|it| it.amplitude(Neighbour::Predecessor));
-        self.is_fresh = new > 3 * old;
-        (self.levels, self.rise) = (levels, None);
-        // The next edges and pulses count at once.
-        (self.previous, self.history) = (Some(true), 0b11);
-        self.squelch.open();
-        self.timing.restart();
-        self.begin_slot(rise.age);
+    /// Whether the first pulse that has just ended shows that all earlier ones were noise.
+    pub(super) fn is_fresh(&self) -> bool {
+        let is_louder = |rise: Rise| {
+            rise.level - self.floor().level.value
+                > 3 * self.levels.amplitude(Neighbour::Predecessor)
+        };
+        self.due == Due::Start && self.rise.is_some_and(is_louder)
+    }
+
+    #[inline(never)]
+    pub(super) fn start_signal(&mut self) {
+        if let Some(rise) = self.rise.take() {
+            self.levels.start(*self.floor(), rise.level);
+            // The next edges and pulses count at once.
+            (self.previous, self.history) = (Some(true), 0b11);
+            self.squelch.open();
+            self.timing.restart();
+            self.threshold = self.squelch.threshold(&self.levels);
+        }
+        self.set_length();
     }
 }

@@ -22,6 +22,8 @@ pub(super) struct SlipSearch {
     was_idle: bool,
     /// Whether the port has gone back to before the comparison.
     pub(super) is_behind: bool,
+    /// What the last comparison has found, until that is mended.
+    pub(super) late: Option<i8>,
 }
 
 impl SlipSearch {
@@ -30,24 +32,26 @@ impl SlipSearch {
         pulses: 0,
         was_idle: true,
         is_behind: false,
+        late: None,
     };
 
     /// The slots by which the beacon is late, if this block and the one before are idle. `heard` has the latest
     /// slot in its lowest bit.
-    pub(super) fn compare(&mut self, beacon: Landmark, heard: u32) -> Option<i32> {
-        let distance = |late: i32| {
-            let expected = beacon.ending >> (LEAD as i32 + late);
-            ((heard ^ expected) << (u32::BITS - COMPARED)).count_ones()
+    pub(super) fn compare(&mut self, beacon: Landmark, heard: u32) -> Option<i8> {
+        // The wrong slots beyond the first `TOLERANCE − 1`.
+        let excess = |late: i8| {
+            let wrong = (heard ^ beacon.ending >> (LEAD as i8 + late)) << (u32::BITS - COMPARED);
+            (1..TOLERANCE).fold(wrong, |wrong, _| wrong & wrong.wrapping_sub(1))
         };
         let is_sparse = core::mem::take(&mut self.pulses) <= beacon.most_transmissions;
         let was_idle = core::mem::take(&mut self.was_idle);
-        let late = match distance(0) {
+        let late = match excess(0) {
             _ if !is_sparse => return None,
-            ..=TOLERANCE => 0,
+            wrong if wrong & wrong.wrapping_sub(1) == 0 => 0,
             _ if !was_idle => return None,
-            _ => [1, -1, 2, -2, 3, -3]
-                .into_iter()
-                .find(|&late| distance(late) < TOLERANCE)?,
+            _ => *[1, -1, 2, -2, 3, -3]
+                .iter()
+                .find(|&&late| excess(late) == 0)?,
         };
         self.was_idle = true;
         was_idle.then_some(late)

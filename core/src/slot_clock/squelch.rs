@@ -44,14 +44,15 @@ pub(super) struct Patience {
 }
 
 #[derive(Clone, Debug)]
+#[repr(C)]
 pub(super) struct Squelch {
     pub(super) state: State,
+    pulses: u8,
     /// All that is heard while it is not open.
     pub(super) floor: Floor,
     /// The slots since the last pulse, and since the last silent slot.
     silent: u32,
     loud: u32,
-    pulses: u8,
     /// By how much the latest slots have risen above the floor, as a cumulative sum (CUSUM).
     evidence: i32,
 }
@@ -77,10 +78,11 @@ impl Squelch {
     /// Takes a slot while it is not open. Pulses that are too faint for the trigger lower it, and hardly raise
     /// the floor.
     pub(super) fn listen(&mut self, level: i32) {
-        let height = level - self.floor.level.value;
-        let evidence = (self.evidence + height).saturating_sub(self.floor.margin(EVIDENT));
-        self.evidence = evidence.clamp(0, self.floor.margin(EVIDENT).min(1 << 28));
-        let height = height.min(self.floor.margin(FAINT).max(1));
+        let (height, margin) = (level - self.floor.level.value, self.floor.margin());
+        self.evidence = (self.evidence + height - EVIDENT * margin)
+            .min(EVIDENT * margin)
+            .max(0);
+        let height = height.min((FAINT * margin).max(1));
         self.floor.add(self.floor.level.value + height);
     }
 
@@ -91,11 +93,7 @@ impl Squelch {
 
     /// Counts a slot. A pulse counts only if it `is_in_traffic`.
     pub(super) fn count(&mut self, is_on: bool, is_in_traffic: bool) {
-        self.loud = if is_on {
-            self.loud.saturating_add(1)
-        } else {
-            0
-        };
+        self.loud = if is_on { self.loud.wrapping_add(1) } else { 0 };
         self.silent = self.silent.saturating_add(1);
         if is_on && is_in_traffic {
             (self.silent, self.pulses) = (0, PULSES.min(self.pulses + 1));
@@ -148,30 +146,33 @@ impl Squelch {
     }
 
     fn hunt(&mut self, floor: Floor, levels: &mut Levels) {
-        (*self, *levels) = (
-            Self {
-                floor,
-                ..Self::new()
-            },
-            Levels::default(),
-        );
+        levels.clear();
+        self.open();
+        (self.state, self.floor) = (State::Hunting, floor);
     }
 
-    /// The least level of a pulse that follows what may have been a false start.
-    pub(super) fn least_pulse(&self, levels: &Levels) -> i32 {
-        match self.pulses {
-            PULSES => i32::MIN,
-            _ => levels
-                .silence
-                .level
-                .value
-                .saturating_add(levels.silence.margin(FAINT)),
+    /// The level above which a slot has a carrier. A pulse that follows what may have been a false start must stand
+    /// out from the noise.
+    #[inline(never)]
+    pub(super) fn threshold(&self, levels: &Levels) -> i32 {
+        let middle = levels.threshold(Neighbour::Predecessor);
+        match self.state {
+            State::Hunting => self.floor.level.value,
+            State::Open if self.pulses == PULSES => middle,
+            State::Open => middle.max(levels.silence.level.value + FAINT * levels.silence.margin()),
+            State::Quiet => i32::MAX,
         }
     }
 
     /// Opens for as long as a port is in step.
     pub(super) fn hold_open(&mut self) {
         (self.state, self.pulses) = (State::Open, PULSES);
+    }
+
+    /// Takes over again from that port. It has counted no slots meanwhile, so it must be told whether the line has
+    /// long been silent.
+    pub(super) fn release(&mut self, is_silent: bool) {
+        (self.silent, self.loud) = (if is_silent { u32::MAX } else { 0 }, 0);
     }
 
     /// The level above which a pulse starts a new signal. Within one, that takes a far louder pulse.
@@ -181,18 +182,17 @@ impl Squelch {
         let (floor, margin) = match self.state {
             State::Open if levels.knows_carrier() => (&levels.silence, amplitude / 4 * 9),
             State::Open => {
-                let above = levels.silence.margin(ONSET).max(amplitude / 4 * 3);
-                (&levels.silence, above.saturating_add(amplitude))
+                let above = (ONSET * levels.silence.margin()).max(amplitude / 4 * 3);
+                (&levels.silence, above + amplitude)
             }
             State::Quiet if self.may_follow_beacon(patience) => (
                 &self.floor,
-                self.floor.margin(LATE_ONSET).max(amplitude / 4),
+                (LATE_ONSET * self.floor.margin()).max(amplitude / 4),
             ),
-            State::Quiet | State::Hunting => (
-                &self.floor,
-                self.floor.margin(ONSET).saturating_sub(self.evidence),
-            ),
+            State::Quiet | State::Hunting => {
+                (&self.floor, ONSET * self.floor.margin() - self.evidence)
+            }
         };
-        floor.level.value.saturating_add(margin)
+        floor.level.value + margin
     }
 }

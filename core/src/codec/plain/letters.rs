@@ -14,6 +14,10 @@ pub(super) fn pop_letters(
     zero: u8,
     letters: &mut [u8],
 ) {
+    // A single symbol carries nothing.
+    if base == 1 {
+        return letters.get_mut(..count).unwrap_or_default().fill(zero);
+    }
     let (mut values, mut digits) = (1, usize::MAX);
     while count > 0 {
         // All chunks but the last are as long as the first.

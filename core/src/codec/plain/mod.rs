@@ -153,6 +153,8 @@ impl<'a> PlainCodecs<'a> {
         let [message, extra, _] = numbers;
         message.set(part);
         extra.set(&[]);
+        // A single symbol carries nothing.
+        let open = if leg.q == 1 { &[] } else { open };
         let (mut digits, mut later) = (Appender::new(message, leg.q.into()), Some(&mut *extra));
         mask::for_letters(open, heard, |letter| {
             if let Some(symbol) = letter.checked_sub(1) {

@@ -19,6 +19,7 @@ pub(super) fn from_limbs(digits: &mut [u32], limbs: &[u64]) {
 }
 
 /// Copies digits into limbs, and clears the others.
+#[inline(never)]
 pub(super) fn to_limbs(limbs: &mut [u64], digits: &[u32]) {
     for i in 0..2 * limbs.len() {
         mask::set_half(limbs, i, digits.get(i).copied().unwrap_or(0));
@@ -39,6 +40,7 @@ impl<'a> Number<'a> {
         &self.memory[..self.len]
     }
 
+    #[inline(never)]
     fn trim(&mut self, mut len: usize) {
         while let Some(0) = self.memory.get(len.wrapping_sub(1)) {
             len -= 1;

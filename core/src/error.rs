@@ -165,6 +165,38 @@ pub enum Misuse {
         /// The most allowed.
         most: usize,
     },
+    /// A whole node under a code without a beacon.
+    #[error(
+        "the code is not protected, but a whole node finds its blocks by the beacon: plan it for a noise"
+    )]
+    Unprotected,
+    /// A whole node under a code that leaves no time for a step.
+    #[error(
+        "the code has lag 1, but a whole node needs lag 2 to step while the next block is on the air"
+    )]
+    NoTimeToStep,
+    /// Samples under a code that is not one for on-off keying.
+    #[error("q is {q}, but samples are on-off keying, which needs q = 1")]
+    #[non_exhaustive]
+    NotOnOffKeying {
+        /// The number of symbols on one of the links.
+        q: u8,
+    },
+    /// A whole node whose type has too few readers for the packets of relays.
+    #[error("{shares} relays have a share, but the sink's type has room for {most}")]
+    #[non_exhaustive]
+    TooManyShares {
+        /// The code's shares.
+        shares: usize,
+        /// The node's `SHARES`.
+        most: usize,
+    },
+    /// A whole node that has not been started.
+    #[error("the node has not been started")]
+    NotStarted,
+    /// A call to a whole node that has interrupted another, or runs beside it. Try again later.
+    #[error("another call is using the node")]
+    Busy,
 }
 
 impl Misuse {

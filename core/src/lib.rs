@@ -39,6 +39,8 @@ mod slot;
 mod slot_clock;
 mod station;
 mod turn;
+#[cfg(feature = "whole-node")]
+pub mod whole;
 
 pub use activity::Activity;
 pub use content::{Content, Heard};

@@ -1,7 +1,6 @@
 //! The sink's side: it checks each block, queues the new packets, and answers.
 
 use super::limits::MAX_PACKET;
-use super::queue::Queue;
 use super::record::{self, HEADER, Header, NUMBERS, Next, Record};
 use crate::content::{Content, Kind};
 use crate::echo::answer_letter;
@@ -10,6 +9,7 @@ use crate::layout::Layout;
 use crate::limbs;
 use crate::packet::bits::Unpacker;
 use crate::packet::format::{PADDING, PacketFormat};
+use crate::packet::queue::Queue;
 use crate::slot::Slot;
 use crate::turn::{Cue, Turn};
 
@@ -32,7 +32,7 @@ impl Layout<'_> {
 pub struct Inbox<M> {
     format: PacketFormat,
     memory: M,
-    queue: Queue,
+    queue: Queue<1>,
     record: Record,
     rest: Unpacker,
     /// Whether a message may come next. It may not after padding or a refusal, until an idle block.
@@ -72,6 +72,12 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Inbox<M> {
     /// Takes the oldest packet out of the queue.
     pub fn receive(&mut self) -> Option<&[u8]> {
         self.queue.pop(bytemuck::cast_slice(self.memory.as_ref()))
+    }
+
+    /// The oldest packet, which stays in the queue.
+    #[must_use]
+    pub fn peek(&self) -> Option<&[u8]> {
+        self.queue.at(bytemuck::cast_slice(self.memory.as_ref()), 0)
     }
 
     /// How often it has refused a block because the queue was full.
@@ -169,7 +175,7 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Inbox<M> {
             self.overflows += 1;
             return None;
         }
-        self.queue.reserve(bytes, len);
+        self.queue.reserve(bytes, len.into());
         Some(true)
     }
 

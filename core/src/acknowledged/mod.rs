@@ -10,7 +10,6 @@
 mod inbox;
 mod limits;
 mod outbox;
-mod queue;
 mod record;
 
 pub use inbox::Inbox;

@@ -1,7 +1,6 @@
 //! The source's side: it keeps each packet until that is confirmed, and starts again after a missing echo.
 
 use super::limits::{GAP, MAX_PACKET};
-use super::queue::Queue;
 use super::record::{self, Header, NUMBERS, Next, Record};
 use crate::content::Content;
 use crate::error::Misuse;
@@ -10,6 +9,7 @@ use crate::mask;
 use crate::memory::buffers;
 use crate::packet::bits::Packer;
 use crate::packet::format::PacketFormat;
+use crate::packet::queue::Queue;
 
 /// After so many attempts in a row of which no block was confirmed, the line is down and the pauses double.
 /// Doubling them from the first would slow a bursty line several times.
@@ -78,7 +78,7 @@ pub struct Outbox<M> {
     format: PacketFormat,
     sizes: OutboxBuffers<usize>,
     memory: M,
-    queue: Queue,
+    queue: Queue<1>,
     round_trip: usize,
     window: u16,
     /// The usual pause, which gives each node its gap as it travels down the line, and what is left of this one.
@@ -155,7 +155,7 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Outbox<M> {
             MAX_PACKET.min(self.bytes().len() - 1),
         )?;
         let bytes = bytemuck::cast_slice_mut(self.sizes.split(self.memory.as_mut()).queue);
-        self.queue.reserve(bytes, packet.len() as u8);
+        self.queue.reserve(bytes, packet.len());
         self.queue.reserved(bytes).copy_from_slice(packet);
         self.queue.commit(bytes);
         self.pushed += 1;

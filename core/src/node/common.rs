@@ -26,6 +26,18 @@ impl Layout<'_> {
         }
     }
 
+    /// Refuses words that the plain codecs cannot number.
+    pub(crate) fn check_words(&self) -> Result<(), Misuse> {
+        match self
+            .legs
+            .iter()
+            .any(|leg| matches!(leg.words, Words::Foreign))
+        {
+            true => Err(Misuse::ForeignWords),
+            false => Ok(()),
+        }
+    }
+
     /// The limbs of memory that the [`Source`](crate::Source), a [`Relay`](crate::Relay) or the
     /// [`Sink`](crate::Sink) needs; 0 if there is no such node.
     #[must_use]
@@ -38,25 +50,19 @@ impl Layout<'_> {
 }
 
 #[derive(Debug)]
-pub(super) struct Node<'a> {
+pub(super) struct PlainStation<'a> {
     pub(super) layout: &'a Layout<'a>,
     pub(super) station: Station<&'a mut [u64]>,
     pub(super) codecs: PlainCodecs<'a>,
 }
 
-impl<'a> Node<'a> {
+impl<'a> PlainStation<'a> {
     pub(super) fn new(
         layout: &'a Layout<'a>,
         node: NodeId,
         memory: &'a mut [u64],
     ) -> Result<Self, Misuse> {
-        if layout
-            .legs
-            .iter()
-            .any(|leg| matches!(leg.words, Words::Foreign))
-        {
-            return Err(Misuse::ForeignWords);
-        }
+        layout.check_words()?;
         let lengths = layout.node_buffers(node);
         Misuse::check_memory(memory.len(), lengths.total())?;
         let buffers = lengths.split(memory);

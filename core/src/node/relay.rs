@@ -1,6 +1,6 @@
 //! A node between the source and the sink.
 
-use super::common::Node;
+use super::common::PlainStation;
 use crate::content::Heard;
 use crate::error::Misuse;
 use crate::health::Health;
@@ -13,7 +13,7 @@ use crate::turn::Turn;
 /// A half-duplex relay: it turns each block that it has heard into the one to send
 /// [`lag`](Layout::lag) blocks later.
 #[derive(Debug)]
-pub struct Relay<'a>(Node<'a>);
+pub struct Relay<'a>(PlainStation<'a>);
 
 impl<'a> Relay<'a> {
     /// Relay `node`, from 1, that has heard nothing yet, in [`Layout::node_memory`] limbs.
@@ -26,7 +26,7 @@ impl<'a> Relay<'a> {
         memory: &'a mut [u64],
     ) -> Result<Self, Misuse> {
         Misuse::check_node(node, 1, layout.relays)?;
-        Node::new(layout, node, memory).map(Self)
+        PlainStation::new(layout, node, memory).map(Self)
     }
 
     /// Replaces a block that it has heard by the one to send, and gives what it found there. After a
@@ -35,7 +35,13 @@ impl<'a> Relay<'a> {
     /// # Errors
     /// [`Misuse::WrongLength`].
     pub fn step<'t>(&mut self, block: impl Into<Turn<'t>>) -> Result<Heard<'_>, Misuse> {
-        self.forward(block.into(), || None)
+        self.forward(block.into(), Some(|| None))
+    }
+
+    /// A [`step`](Self::step) for a relay without a share.
+    #[cfg(feature = "whole-node")]
+    pub(crate) fn step_without_share(&mut self, block: Turn<'_>) -> Result<Heard<'_>, Misuse> {
+        self.forward(block, None::<fn() -> Option<&'static [u64]>>)
     }
 
     /// A [`step`](Self::step) that adds a message of its own. That leaves only if the block has a
@@ -49,7 +55,7 @@ impl<'a> Relay<'a> {
         own: &[u64],
     ) -> Result<Heard<'_>, Misuse> {
         self.check_own(limbs::bit_len(own))?;
-        self.forward(block.into(), || Some(own))
+        self.forward(block.into(), Some(|| Some(own)))
     }
 
     /// A [`step`](Self::step) that adds the next part of its own packets.
@@ -65,7 +71,12 @@ impl<'a> Relay<'a> {
         let NodeId(node) = self.0.station.node();
         Misuse::check_node(own.sender(), node, node)?;
         self.check_own(own.bits())?;
-        self.forward(block.into(), || own.next_content().message())
+        let next = || {
+            // Moving it lets the message outlive the closure.
+            let writer = own;
+            writer.next_content().message()
+        };
+        self.forward(block.into(), Some(next))
     }
 
     fn check_own(&self, bits: usize) -> Result<(), Misuse> {
@@ -84,7 +95,7 @@ impl<'a> Relay<'a> {
     fn forward<'o>(
         &mut self,
         turn: Turn<'_>,
-        own: impl FnOnce() -> Option<&'o [u64]>,
+        own: Option<impl FnOnce() -> Option<&'o [u64]>>,
     ) -> Result<Heard<'_>, Misuse> {
         let mut turn = self.0.check(turn)?;
         let (layout, node) = (self.0.layout, &mut self.0);

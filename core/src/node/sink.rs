@@ -1,6 +1,6 @@
 //! A node that only listens.
 
-use super::common::Node;
+use super::common::PlainStation;
 use crate::acknowledged::Inbox;
 use crate::content::{Content, Heard};
 use crate::error::Misuse;
@@ -11,7 +11,7 @@ use crate::turn::{Block, Turn};
 
 /// The end of a cascade, or a listener anywhere along it: turns each block into its message.
 #[derive(Debug)]
-pub struct Sink<'a>(Node<'a>);
+pub struct Sink<'a>(PlainStation<'a>);
 
 impl<'a> Sink<'a> {
     /// The sink after the last relay, in [`Layout::node_memory`] limbs.
@@ -28,7 +28,7 @@ impl<'a> Sink<'a> {
     /// [`Misuse::NoSuchNode`], and those of [`new`](Self::new).
     pub fn at(layout: &'a Layout<'a>, node: NodeId, memory: &'a mut [u64]) -> Result<Self, Misuse> {
         Misuse::check_node(node, 1, layout.sink().0)?;
-        Node::new(layout, node, memory).map(Self)
+        PlainStation::new(layout, node, memory).map(Self)
     }
 
     /// Decodes a block, whose slots it spoils. A [`PacketReader`](crate::PacketReader) makes packets
@@ -50,17 +50,28 @@ impl<'a> Sink<'a> {
         block: impl Into<Turn<'t>>,
         mut own: impl FnMut(NodeId, Content<'_>),
     ) -> Result<Heard<'_>, Misuse> {
-        let mut turn = self.0.check(block.into())?;
-        let (layout, node) = (self.0.layout, &mut self.0);
-        let Ok(heard) =
-            node.station
-                .listen(layout, &mut node.codecs, &mut turn, |share, message| {
-                    own(
-                        layout.shares[share].relay(),
-                        message.map_or(Content::Idle, Content::Message),
-                    );
-                });
-        Ok(heard.map(|()| node.station.content()))
+        let (turn, shares) = (self.0.check(block.into())?, self.0.layout.shares);
+        let deliver = |share: usize, message: Option<&[u64]>| {
+            own(
+                shares[share].relay(),
+                message.map_or(Content::Idle, Content::Message),
+            );
+        };
+        Ok(self.listen(turn, Some(deliver)))
+    }
+
+    fn listen(
+        &mut self,
+        mut turn: Turn<'_>,
+        deliver: Option<impl FnMut(usize, Option<&[u64]>)>,
+    ) -> Heard<'_> {
+        let PlainStation {
+            layout,
+            station,
+            codecs,
+        } = &mut self.0;
+        let Ok(heard) = station.listen(layout, codecs, &mut turn, deliver);
+        heard.map(|()| station.content())
     }
 
     /// Under an [acknowledged](crate::acknowledged) code: decodes a block from the sink's port, puts its
@@ -79,7 +90,7 @@ impl<'a> Sink<'a> {
             self.0.layout,
         );
         Misuse::check_node(self.0.station.node(), layout.sink().0, layout.sink().0)?;
-        let heard = self.step(turn)?;
+        let heard = self.listen(turn, None::<fn(usize, Option<&[u64]>)>);
         inbox.answer(layout, heard.unwrap_or(Content::Off), &mut block.into());
         Ok(heard)
     }

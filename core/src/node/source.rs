@@ -1,6 +1,6 @@
 //! The first node.
 
-use super::common::Node;
+use super::common::PlainStation;
 use crate::acknowledged::Outbox;
 use crate::content::Content;
 use crate::error::Misuse;
@@ -9,9 +9,9 @@ use crate::layout::Layout;
 use crate::limbs;
 use crate::turn::{Block, Turn};
 
-/// Node 0: turns one [`Content`] per block into its slots.
+/// PlainStation 0: turns one [`Content`] per block into its slots.
 #[derive(Debug)]
-pub struct Source<'a>(Node<'a>);
+pub struct Source<'a>(PlainStation<'a>);
 
 impl<'a> Source<'a> {
     /// A source that has sent nothing yet, in [`Layout::node_memory`] limbs.
@@ -19,7 +19,7 @@ impl<'a> Source<'a> {
     /// # Errors
     /// [`Misuse::MemoryTooSmall`] or [`Misuse::ForeignWords`].
     pub fn new(layout: &'a Layout<'a>, memory: &'a mut [u64]) -> Result<Self, Misuse> {
-        Node::new(layout, NodeId::SOURCE, memory).map(Self)
+        PlainStation::new(layout, NodeId::SOURCE, memory).map(Self)
     }
 
     /// Writes the next block. A [`PacketWriter`](crate::PacketWriter) gives the content for packets.

@@ -10,6 +10,7 @@
 
 pub(crate) mod bits;
 pub(crate) mod format;
+pub(crate) mod queue;
 pub(crate) mod reader;
 mod sequence;
 pub(crate) mod writer;

@@ -23,6 +23,9 @@ use step::{State, Step};
 pub struct Station<M> {
     sizes: Sizes,
     state: State,
+    /// Whether its next step must first forget all earlier ones. Doing that at once would deepen a chip's stack
+    /// while the node is made.
+    is_reset: bool,
     memory: M,
 }
 
@@ -39,19 +42,17 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Station<M> {
             is_out_of_step: [false; 2],
             health: Health::default(),
         };
-        let mut station = Self {
+        Self {
             sizes: Sizes::new(layout, node),
             state,
+            is_reset: true,
             memory,
-        };
-        station.reset(layout);
-        station
+        }
     }
 
     /// Forgets all that it has heard and sent.
-    pub fn reset(&mut self, layout: &Layout<'_>) {
-        self.state.kind = Kind::Off;
-        self.step(layout).forget();
+    pub fn reset(&mut self) {
+        (self.state.kind, self.state.echo, self.is_reset) = (Kind::Off, [Kind::Off; 2], true);
     }
 
     /// Its number.
@@ -83,8 +84,9 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Station<M> {
     /// Starts the work on a block, for a scheme whose steps are none of the three below.
     #[inline(always)]
     pub fn begin<'a>(&'a mut self, layout: &'a Layout<'a>, turn: &Turn<'_>) -> Step<'a> {
+        let forgets = core::mem::take(&mut self.is_reset) || !turn.cue.follows();
         let mut step = self.step(layout);
-        if !turn.cue.follows() {
+        if forgets {
             step.forget();
         }
         step
@@ -118,7 +120,7 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Station<M> {
     }
 
     /// Turns a block that a relay has heard into the one to send. It asks for its `own` message only
-    /// if the block has a message.
+    /// if the block has a message. A relay without a share may pass `None`, which keeps all that out of firmware.
     ///
     /// # Errors
     /// Those of [`Step::send`], and within `Ok` the fault on the link. The block to send is then silent.
@@ -127,14 +129,14 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Station<M> {
         layout: &Layout<'_>,
         codecs: &mut C,
         turn: &mut Turn<'_>,
-        own: impl FnOnce() -> Option<&'o [u64]>,
+        own: Option<impl FnOnce() -> Option<&'o [u64]>>,
     ) -> Result<Result<(), Fault>, C::Error> {
         let mut step = self.begin(layout, turn);
         let mut heard = step.hear(codecs, turn);
         if heard.is_ok_and(|kind| kind != Kind::Off) && !step.hears_echo(turn) {
             heard = Err(Fault::NoEcho);
         }
-        if heard == Ok(Kind::Message) {
+        if let (Ok(Kind::Message), Some(own)) = (heard, own) {
             step.add_own(codecs, own());
         }
         step.send(codecs, heard.unwrap_or(Kind::Off), turn)?;
@@ -142,7 +144,8 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Station<M> {
     }
 
     /// Decodes a block at a node that only listens. If it has a message, `deliver` gets the index of each
-    /// earlier relay's share, with that relay's own message or `None` for "nothing".
+    /// earlier relay's share, with that relay's own message or `None` for "nothing". Under a code without shares
+    /// it may be `None`, which keeps all that out of firmware.
     ///
     /// # Errors
     /// Those of [`Step::follow`], and within `Ok` the fault on the link.
@@ -151,13 +154,13 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Station<M> {
         layout: &Layout<'_>,
         codecs: &mut C,
         turn: &mut Turn<'_>,
-        deliver: impl FnMut(usize, Option<&[u64]>),
+        deliver: Option<impl FnMut(usize, Option<&[u64]>)>,
     ) -> Result<Result<(), Fault>, C::Error> {
         let mut step = self.begin(layout, turn);
         let heard = step.hear(codecs, turn);
         let followed = step.follow(codecs, heard.unwrap_or(Kind::Off), turn);
-        let heard = match heard {
-            Ok(Kind::Message) => step.unpack(codecs, deliver),
+        let heard = match (heard, deliver) {
+            (Ok(Kind::Message), Some(deliver)) => step.unpack(codecs, deliver),
             _ => heard.map(drop),
         };
         followed.map(|()| heard)

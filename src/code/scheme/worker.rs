@@ -120,7 +120,9 @@ impl Worker for StationWorker {
         turn: &mut Turn<'_>,
     ) -> Result<()> {
         let codecs = &mut code.codecs(&mut self.scratch);
-        let heard = self.station.forward(&code.layout(), codecs, turn, || own);
+        let heard = self
+            .station
+            .forward(&code.layout(), codecs, turn, Some(|| own));
         Ok(heard.map_err(|error| *error)??)
     }
 
@@ -132,7 +134,9 @@ impl Worker for StationWorker {
     ) -> Result<()> {
         let codecs = &mut code.codecs(&mut self.scratch);
         let deliver = |share: usize, message: Option<&[u64]>| own[share].set(message);
-        let heard = self.station.listen(&code.layout(), codecs, turn, deliver);
+        let heard = self
+            .station
+            .listen(&code.layout(), codecs, turn, Some(deliver));
         Ok(heard.map_err(|error| *error)??)
     }
 
@@ -148,7 +152,7 @@ impl Worker for StationWorker {
         self.station.health()
     }
 
-    fn reset(&mut self, code: &Construction) {
-        self.station.reset(&code.layout());
+    fn reset(&mut self, _: &Construction) {
+        self.station.reset();
     }
 }

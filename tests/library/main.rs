@@ -44,8 +44,7 @@ mod slot_files;
 mod streams;
 mod time_sharing;
 mod twin;
-#[cfg(feature = "toml")]
-mod vectors;
 mod wave;
 mod waveform_runs;
 mod waveforms;
+mod whole_nodes;

@@ -1,0 +1,133 @@
+// A source, a relay or a sink of relay-timing, for the one code that librelay_timing_c.a was built with.
+//
+// rt_tick belongs in a timer's interrupt, and all other calls in the main loop. The two never wait for each other, and
+// need no lock from you. Each pointer must be NULL, or valid for its length. A node must come from rt_start.
+
+#ifndef RELAY_TIMING_H
+#define RELAY_TIMING_H
+
+// Written by cbindgen from src/lib.rs. `.ci/c header` writes it again.
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+// From `rt_tick`: the radio must listen.
+#define RT_LISTEN 0
+
+// From `rt_tick`: the radio may sleep.
+#define RT_SLEEP -1
+
+// For `rt_tick`: the radio is unsure what it has heard. Any other number out of range says the same.
+#define RT_UNKNOWN -1
+
+// No packet has arrived.
+#define RT_EMPTY -1
+
+// The queue has no room for the packet now. Try again after some blocks.
+#define RT_FULL -2
+
+// The packet can never fit the queue, or does not fit the room given to `rt_receive`.
+#define RT_TOO_LONG -3
+
+// The node has no packets to send: it is the sink, or a relay without a share.
+#define RT_NO_SHARE -4
+
+// The call has interrupted another of the main loop's calls. Try again later.
+#define RT_BUSY -5
+
+// A pointer is null or misaligned, or a length is impossible.
+#define RT_INVALID -6
+
+// A source, a relay or a sink, in memory that the program has given to `rt_start`.
+typedef struct rt_node rt_node;
+
+// What a node has counted since its start. The counts wrap around.
+typedef struct rt_status {
+  // The blocks that a relay or the sink has stepped through.
+  uint64_t blocks;
+  // The wrong slots that parity has corrected.
+  uint64_t corrected;
+  // The erased slots that parity has filled in.
+  uint64_t erased;
+  // The blocks that it could not decode.
+  uint64_t faults;
+  // The blocks' worth of transmissions that passed while it searched for an idle block. If only this rises, the
+  // node before has another code, or the receiver's polarity is inverted.
+  uint64_t missed;
+  // At the source of an acknowledged code, the packets that are confirmed. They are the first so many that
+  // `rt_send` has taken.
+  uint64_t confirmed;
+  // How often that source has started to send a packet again.
+  uint64_t repeated;
+  // The packets that the sink knows to have lost: on the way, or for want of room in its queue.
+  uint64_t lost;
+  // The steps that came too late, because `rt_work` was called too seldom or took too long.
+  uint32_t late;
+  // How often a relay or the sink has lost the boundaries of blocks in the middle of a transmission.
+  uint32_t lost_locks;
+  // Whether a relay or the sink is in step with a transmission.
+  bool is_locked;
+  // Whether the source of an acknowledged code takes the line for down. It keeps its packets, and tries on.
+  bool is_down;
+} rt_status;
+
+#ifdef __cplusplus
+extern "C" {
+#endif // __cplusplus
+
+// The slots in a block of the code.
+size_t rt_block(void);
+
+// The number of the sink. The source is node 0, and the relays lie between.
+unsigned int rt_sink(void);
+
+// The bytes that a node needs, with room for `queue` bytes of packets; 0 if the code has no such node, or if no
+// memory could be that large.
+size_t rt_size(unsigned int node, size_t queue);
+
+// Starts a node in `memory`, which is aligned to 8 bytes, has at least `rt_size(node, queue)` bytes, and belongs to
+// the node from now on. `samples` is the number of ticks in a slot, from 4 to 64, for on-off keying; or 0 for a
+// radio that gives slots. NULL on misuse.
+struct rt_node *rt_start(void *memory, size_t size, unsigned int node, size_t queue, unsigned int samples);
+
+// The same for a receiver that is deaf for `turnaround` samples after each transmission. At least two samples of
+// a slot must be left.
+struct rt_node *rt_start_with_turnaround(void *memory,
+                                         size_t size,
+                                         unsigned int node,
+                                         size_t queue,
+                                         unsigned int samples,
+                                         unsigned int turnaround);
+
+// In the timer's interrupt. `heard` is a letter, or with samples a level from 0 to 65,535 that is higher for a
+// carrier. The result holds until the next call: a letter above 0 to send, `RT_LISTEN` or `RT_SLEEP`.
+int rt_tick(struct rt_node *node, int heard);
+
+// In the main loop, at least twice a block. With nothing to do it returns at once.
+void rt_work(struct rt_node *node);
+
+// Queues a packet at the source, or at a relay with a share. Gives 0, or a negative error such as `RT_FULL` or
+// `RT_TOO_LONG`.
+int rt_send(struct rt_node *node, const uint8_t *bytes, size_t length);
+
+// Moves the sink's oldest packet to `bytes`, and gives its length. Otherwise it gives `RT_EMPTY`, or another
+// negative error. After `RT_TOO_LONG` the packet is still in the queue.
+ptrdiff_t rt_receive(struct rt_node *node, uint8_t *bytes, size_t room);
+
+// The same for a code in which relays have a share. Unless `sender` is NULL, it gets the number of the node that
+// has sent the packet.
+ptrdiff_t rt_receive_from(struct rt_node *node, uint8_t *bytes, size_t room, unsigned int *sender);
+
+// The packets that are confirmed, under an acknowledged code, or a negative error. They are the first so many that
+// `rt_send` has taken, and are in the sink's queue.
+int64_t rt_confirmed(struct rt_node *node);
+
+// Fills in `status`. Gives 0, or a negative error.
+int rt_health(struct rt_node *node, struct rt_status *status);
+
+#ifdef __cplusplus
+}  // extern "C"
+#endif  // __cplusplus
+
+#endif  /* RELAY_TIMING_H */

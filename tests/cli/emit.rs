@@ -8,9 +8,14 @@ const FLAGS: &str = "plan --relays 2 --block 256 --noise 1e-4 --lag 2 --emit rus
 
 #[test]
 fn the_firmware_has_the_codes_that_the_planner_chooses() {
-    let ook = include_str!("../../firmware/examples/ook/code.rs");
     assert_eq!(text(FLAGS), include_str!("../../firmware/src/code.rs"));
-    assert_eq!(text(&format!("{FLAGS} --q 1")), ook);
+    let flags = "plan --relays 2 --q 1 --block 256 --noise 1e-3 --loss 1e-4 --lag 2 --medium shared --acknowledged";
+    let emitted = |form| text(&format!("{flags} --emit {form}"));
+    assert_eq!(
+        emitted("rust"),
+        include_str!("../../firmware/ook/src/code.rs")
+    );
+    assert_eq!(emitted("toml"), include_str!("../../c/example/code.toml"));
 }
 
 #[test]

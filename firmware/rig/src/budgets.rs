@@ -2,15 +2,15 @@
 
 use std::io::BufReader;
 use std::path::Path;
-use std::{fs, thread};
+use std::thread;
 
 use anyhow::{Context, Result, anyhow, ensure};
-use elf::{ElfBytes, abi::PT_LOAD, endian::LittleEndian};
-use relay_timing::{BigUint, Code, Message, NodeId, PacketWriter, Slot};
+use relay_timing::{Code, Message, NodeId, PacketWriter, Slot};
 
 use crate::choice::{Choice, TABLE, USUAL};
+use crate::image::{Budget, sizes};
 use crate::probe::{Held, Probe};
-use crate::qemu::{Board, Cpu, RAM};
+use crate::qemu::{Board, Cpu};
 use crate::worst::{self, Worst};
 use crate::{library, trace};
 
@@ -31,31 +31,10 @@ struct Figures {
     slot: usize,
 }
 
-/// The bytes of flash, and those of static data.
-fn sizes(image: &Path) -> Result<(usize, usize)> {
-    let bytes = fs::read(image).with_context(|| image.display().to_string())?;
-    let segments = ElfBytes::<LittleEndian>::minimal_parse(&bytes)?.segments();
-    let (mut flash, mut ram) = (0, RAM.start);
-    for segment in segments.context("no segments")? {
-        if segment.p_type == PT_LOAD && !RAM.contains(&segment.p_paddr) {
-            flash = flash.max(segment.p_paddr + segment.p_filesz);
-        }
-        if segment.p_type == PT_LOAD && RAM.contains(&segment.p_vaddr) {
-            ram = ram.max(segment.p_vaddr + segment.p_memsz);
-        }
-    }
-    Ok((flash as usize, (ram - RAM.start) as usize))
-}
-
 /// A packet that has the worst messages in every other block from its second on, and the messages of
 /// its frame. The source's image cannot send a line feed, so that byte becomes the next.
 fn packet_of(code: &Code, worst: &Worst) -> Result<(Vec<u8>, Vec<Message>)> {
-    let mut frame = BigUint::from(1u8) << (8 * (HEADER + PACKET) - 1);
-    for (index, message) in worst.messages.iter().enumerate() {
-        let end = 2 * (index + 1) * code.bits();
-        frame += message.to_biguint().unwrap_or_default() << (8 * (HEADER + PACKET) - end);
-    }
-    let bytes = frame.to_bytes_be().into_iter().skip(HEADER);
+    let bytes = worst.payload(code, HEADER, PACKET).into_iter();
     let packet: Vec<u8> = bytes.map(|byte| byte + u8::from(byte == b'\n')).collect();
     let mut writer = PacketWriter::new(&code.layout(), NodeId::SOURCE, vec![0; PACKET])?;
     writer.push(&packet)?;
@@ -112,6 +91,7 @@ fn measure(cpu: Cpu, images: &Path, name: &str, choice: Choice, node: NodeId) ->
         &code,
         &choice.to_string(),
         node,
+        node == NodeId::SOURCE || node == code.sink(),
         &mut Probe::start(cpu, images)?,
     )?;
     let [input, expected] = exchange(&code, node, &worst)?;
@@ -147,30 +127,29 @@ fn measure(cpu: Cpu, images: &Path, name: &str, choice: Choice, node: NodeId) ->
 }
 
 pub fn check(images: &Path) -> Result<()> {
-    let mut is_within = true;
+    let mut budget = Budget::default();
     let nodes = |cpu| (0..).zip(IMAGES).map(move |(node, name)| (cpu, node, name));
     for (cpu, node, name) in Cpu::BOTH.into_iter().flat_map(nodes) {
         let most_step = if cpu == Cpu::M0 { 1000 } else { 400 };
         let figures = measure(cpu, images, name, USUAL, NodeId(node))?;
         let (static_data, stack) = (figures.static_data, figures.stack);
         let ram = format!("bytes of RAM ({static_data} static and {stack} of stack)");
-        for (used, most, what) in [
-            (figures.flash, 32 << 10, "bytes of flash"),
-            (static_data + stack, 3 << 10, &ram),
-            (
-                figures.step,
-                most_step,
-                "instructions a slot for the worst block's step",
-            ),
-            (figures.slot, 220, "instructions for one slot's calls"),
-        ] {
-            println!("{cpu} {name}: {used} of {most} {what}");
-            is_within &= used <= most;
-        }
+        budget.hold(
+            &format!("{cpu} {name}"),
+            [
+                (figures.flash, 32 << 10, "bytes of flash"),
+                (static_data + stack, 3 << 10, &ram),
+                (
+                    figures.step,
+                    most_step,
+                    "instructions a slot for the worst block's step",
+                ),
+                (figures.slot, 220, "instructions for one slot's calls"),
+            ],
+        );
         println!("{cpu} {name}: {} instructions a slot in all", figures.block);
     }
-    ensure!(is_within, "an image is over a budget");
-    Ok(())
+    budget.verdict()
 }
 
 /// Prints the larger figure of the two relays for each code.

@@ -1,7 +1,7 @@
 //! What the library's nodes send, which the images must send too.
 
-use anyhow::Result;
-use relay_timing::{Code, Message, NodeId, Relay, Slot, Source};
+use anyhow::{Context, Result};
+use relay_timing::{Activity, Code, Message, NodeId, Relay, Sink, Slot, Source};
 
 /// What a relay sends while these slots arrive.
 pub fn relay(code: &Code, node: NodeId, input: &[u8]) -> Result<Vec<u8>> {
@@ -32,4 +32,21 @@ pub fn words(code: &Code, node: NodeId, messages: &[Message]) -> Result<Vec<Vec<
             .into())
     };
     messages.iter().map(word).collect()
+}
+
+/// For each block that arrives, the slots in which a relay or the sink listens for it. The first must be idle.
+pub fn listening(code: &Code, node: NodeId, blocks: &[Vec<Slot>]) -> Result<Vec<Vec<usize>>> {
+    let (mut port, mut sink) = (code.port(node)?, Sink::at(code, node)?);
+    let listen = |block: &Vec<Slot>| {
+        let mut slots = Vec::new();
+        for (place, &slot) in block.iter().enumerate() {
+            slots.extend((port.activity() == Activity::HearPredecessor).then_some(place));
+            port.hear(slot);
+        }
+        let mut block = port.take().context("the port is out of step")?;
+        sink.step_in_place(&mut block)?;
+        port.give(block)?;
+        Ok(slots)
+    };
+    blocks.iter().map(listen).collect()
 }

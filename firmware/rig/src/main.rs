@@ -6,16 +6,22 @@
 //! | `vectors IMAGES` | runs the format vectors on both CPUs |
 //! | `pipes IMAGES COMMAND` | runs the images in pipes with the `relay-timing` command |
 //! | `budgets IMAGES` | measures the image of every node, and fails if one is over a budget |
+//! | `whole IMAGES` | runs the C program as each whole node, and fails if one is over a budget |
+//! | `microbit IMAGES` | runs the `ook` images among nodes on the host |
 //! | `table IMAGES` | measures the relays for each code of the table |
 
 mod budgets;
 mod choice;
+mod debugger;
+mod image;
 mod library;
+mod microbit;
 mod pipes;
 mod probe;
 mod qemu;
 mod trace;
 mod vectors;
+mod whole;
 mod worst;
 
 use std::path::Path;
@@ -35,6 +41,8 @@ fn main() -> Result<()> {
             on_both(&|cpu| pipes::run(cpu, images.as_ref(), command.as_ref()))
         }
         ["budgets", images] => budgets::check(images.as_ref()),
+        ["whole", images] => whole::check(images.as_ref()),
+        ["microbit", images] => microbit::check(images.as_ref(), &whole::code()?),
         ["table", images] => budgets::print_table(images.as_ref()),
         _ => bail!("unknown arguments {arguments:?}"),
     }
@@ -47,6 +55,7 @@ fn emit(folder: &Path) -> Result<()> {
     for choice in choice::TABLE {
         codes.push((choice.to_string(), choice.code()?));
     }
+    codes.push((whole::TWIN.into(), whole::twin()?));
     for (name, code) in codes {
         fs::write(folder.join(name + ".rs"), code.to_rust()?)?;
     }

@@ -31,9 +31,7 @@ pub fn run(cpu: Cpu, images: &Path, command: &Path) -> Result<()> {
         command,
         rng: Rng::with_seed(2012),
     };
-    pipes.relay_equals_the_command("relay", 2, &[])?;
-    // An instruction then takes 64 ns, as at 16 MHz, and a step that is late shows.
-    pipes.relay_equals_the_command("ook", 1, &["-icount", "shift=6"])?;
+    pipes.relay_equals_the_command()?;
     pipes.relay_takes_any_bytes_at_any_pace()?;
     pipes.packets_pass_from_source_to_sink()?;
     println!("{cpu}: the images agree with the command");
@@ -63,10 +61,8 @@ impl Pipes<'_> {
         Ok(output.stdout)
     }
 
-    fn board(&self, name: &str, options: &[&str]) -> Result<Board> {
-        let mut qemu = self.cpu.qemu(&self.cpu.image(self.images, name));
-        qemu.args(options);
-        Board::start(qemu)
+    fn board(&self, name: &str) -> Result<Board> {
+        Board::start(self.cpu.qemu(&self.cpu.image(self.images, name)))
     }
 
     fn lines(&mut self, lengths: impl IntoIterator<Item = usize>) -> Vec<u8> {
@@ -78,38 +74,34 @@ impl Pipes<'_> {
     }
 
     /// A packet in each frame, with wrong slots throughout and a slip each way.
-    fn relay_equals_the_command(&mut self, name: &str, q: u8, options: &[&str]) -> Result<()> {
+    fn relay_equals_the_command(&mut self) -> Result<()> {
         let lines = self.lines([60; 24]);
-        let mut slots = self.command(&format!("source --q {q} --packets --frame 60"), &lines)?;
+        let mut slots = self.command("source --packets --frame 60", &lines)?;
         for block in slots.chunks_mut(BLOCK) {
             for _ in 0..self.rng.u8(..=4) {
                 let slot = &mut block[self.rng.usize(..BLOCK)];
-                *slot = (*slot + self.rng.u8(1..=q)) % (q + 1);
+                *slot = (*slot + self.rng.u8(1..=2)) % 3;
             }
         }
         slots.remove(slots.len() / 3 + 100);
         slots.insert(slots.len() * 2 / 3 + 100, 1);
         let mut slots = [vec![0; 77], slots].concat();
 
-        let expected = self.command(&format!("relay --q {q} --node 1"), &slots)?;
+        let expected = self.command("relay --node 1", &slots)?;
         slots.resize(expected.len(), 0);
-        let mut sent = self.board(name, options)?.exchange(&slots, slots.len())?;
-        if name == "ook" {
-            // It sets its key for a slot as the one before ends.
-            sent.rotate_right(1);
-        }
-        compare(&format!("{name} on the {}", self.cpu), &sent, &expected)?;
+        let sent = self.board("relay")?.exchange(&slots, slots.len())?;
+        compare(&format!("the relay on the {}", self.cpu), &sent, &expected)?;
 
-        let sent = self.command(&format!("relay --q {q} --node 2"), &sent)?;
-        let received = self.command(&format!("sink --q {q} --packets"), &sent)?;
+        let sent = self.command("relay --node 2", &sent)?;
+        let received = self.command("sink --packets", &sent)?;
         let (count, mut lines) = (received.len() / 61, lines.chunks(61));
         let are_ours = received
             .chunks(61)
             .all(|packet| lines.any(|line| line == packet));
-        ensure!(are_ours, "{name}: a wrong packet has arrived");
+        ensure!(are_ours, "a wrong packet has arrived");
         ensure!(
             (20..24).contains(&count),
-            "{name}: {count} of 24 packets survive two slips"
+            "{count} of 24 packets survive two slips"
         );
         Ok(())
     }
@@ -125,7 +117,7 @@ impl Pipes<'_> {
                 *slot = self.rng.u8(bytes.clone());
             }
         }
-        let (mut board, mut sent) = (self.board("relay", &[])?, Vec::new());
+        let (mut board, mut sent) = (self.board("relay")?, Vec::new());
         let (slow, fast) = slots.split_at(100);
         for &slot in slow {
             sent.extend(board.exchange(&[slot], 1)?);
@@ -143,15 +135,15 @@ impl Pipes<'_> {
         let lines = self.lines([0, 1, 20, 200, 199, 57]);
         // The later lines keep slots passing while the first are on their way.
         let input = [lines.clone(), self.lines([200; 12])].concat();
-        let mut slots = self.board("source", &[])?.exchange(&input, 100 * BLOCK)?;
-        slots = self.board("relay", &[])?.exchange(&slots, slots.len())?;
+        let mut slots = self.board("source")?.exchange(&input, 100 * BLOCK)?;
+        slots = self.board("relay")?.exchange(&slots, slots.len())?;
         slots = self.command("relay --node 2", &slots)?;
         let received = self.command("sink --packets", &slots)?;
         ensure!(
             received.starts_with(&lines),
             "the command misses the image's packets"
         );
-        let received = self.board("sink", &[])?.exchange(&slots, lines.len())?;
+        let received = self.board("sink")?.exchange(&slots, lines.len())?;
         compare("the sink's output", &received, &lines)
     }
 }

@@ -56,13 +56,7 @@ pub struct Probe {
 
 impl Probe {
     pub fn start(cpu: Cpu, images: &Path) -> Result<Self> {
-        let mut qemu = cpu.qemu(&cpu.image(images, "probe"));
-        qemu.args(["-monitor", "none", "-serial", "null", "-semihosting"]);
-        qemu.args(["-icount", "shift=6,sleep=off"]);
-        if cpu == Cpu::M0 {
-            qemu.args(["-global", "nrf51-soc.sram-size=262144"]);
-            qemu.args(["-global", "nrf51-soc.flash-size=4194304"]);
-        }
+        let mut qemu = cpu.semihosted(&cpu.image(images, "probe"));
         let mut qemu = Running(qemu.spawn().context("qemu-system-arm")?);
         let answers = BufReader::new(qemu.0.stdout.take().context("no output")?);
         Ok(Self {

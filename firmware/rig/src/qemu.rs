@@ -17,8 +17,12 @@ pub const RAM: std::ops::Range<u64> = 0x2000_0000..0x2000_4000;
 /// What `cortex-m-rt` paints the stack with.
 const PAINT: [u8; 4] = [0xcc; 4];
 
+/// A timed instruction takes 2^`SHIFT` nanoseconds. That is two counts of the slower clock, and its 24 bits then last for
+/// five million instructions.
+const SHIFT: u32 = 7;
+
 /// An image that is silent for this long has hung, or panicked.
-const PATIENCE: Duration = Duration::from_secs(60);
+pub const PATIENCE: Duration = Duration::from_secs(60);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Cpu {
@@ -37,6 +41,24 @@ impl Cpu {
 
     pub fn image(self, images: &Path, name: &str) -> PathBuf {
         images.join(format!("{name}-{self}.elf"))
+    }
+
+    /// A program of `firmware/probe`, which has more memory than a micro:bit and times itself.
+    pub fn semihosted(self, image: &Path) -> Command {
+        let mut qemu = self.qemu(image);
+        qemu.args(["-monitor", "none", "-serial", "null", "-semihosting"]);
+        qemu.args(["-icount", &format!("shift={SHIFT},sleep=off")]);
+        if self == Self::M0 {
+            qemu.args(["-global", "nrf51-soc.sram-size=262144"]);
+            qemu.args(["-global", "nrf51-soc.flash-size=4194304"]);
+        }
+        qemu
+    }
+
+    /// The instructions for which such a program's clock has advanced by so many counts.
+    pub fn instructions(self, counts: u32) -> usize {
+        let hertz = if self == Self::M0 { 16e6 } else { 25e6 };
+        (f64::from(counts) * 1e9 / hertz / f64::from(1 << SHIFT)).round() as usize
     }
 
     pub fn qemu(self, image: &Path) -> Command {

@@ -15,7 +15,7 @@ use crate::probe::{Held, NodeKind, Probe};
 const ROUNDS: usize = 400;
 
 /// An index among the slots that a node hears, and what is added to that slot's letter. 0 erases it.
-type Damage = (usize, u8);
+pub type Damage = (usize, u8);
 
 /// The slowest input found.
 #[derive(Default)]
@@ -35,6 +35,18 @@ impl Worst {
             .flat_map(|message| [message, Message::IDLE])
             .collect()
     }
+
+    /// The payload of a packet that has the messages in every other block from its second on, if it starts a frame
+    /// with a header of so many bytes.
+    pub fn payload(&self, code: &Code, header: usize, len: usize) -> Vec<u8> {
+        let bits = 8 * (header + len);
+        let mut frame = BigUint::from(1u8) << (bits - 1);
+        for (index, message) in self.messages.iter().enumerate() {
+            frame +=
+                message.to_biguint().unwrap_or_default() << (bits - 2 * (index + 1) * code.bits());
+        }
+        frame.to_bytes_be().split_off(header)
+    }
 }
 
 /// The blocks that reach a relay or the sink, with the same damage in each that has a message.
@@ -44,36 +56,25 @@ pub fn arriving(
     messages: &[Message],
     damage: &[Damage],
 ) -> Result<Vec<Vec<Slot>>> {
-    let (layout, sender) = (code.layout(), NodeId(node.0 - 1));
-    let (parity, mut blocks) = (
-        layout.parities()[sender.0],
-        library::words(code, sender, messages)?,
+    let mut blocks = library::words(code, NodeId(node.0 - 1), messages)?;
+    let (listening, q) = (
+        library::listening(code, node, &blocks)?,
+        code.alphabet().q(),
     );
-    let own = (node != code.sink())
-        .then(|| library::words(code, node, messages))
-        .transpose()?;
     for turn in (code.lag()..blocks.len()).filter(|&turn| !messages[turn].is_idle()) {
-        let listens = |&slot: &usize| {
-            own.as_ref()
-                .is_none_or(|own| own[turn - code.lag()][slot].is_silent())
-        };
-        let listening = (0..layout.legs()[0].slots)
-            .rev()
-            .filter(listens)
-            .take(parity.covered);
-        let mut heard: Vec<usize> = listening
-            .chain(parity.start..parity.start + parity.checks)
-            .collect();
-        heard.sort_unstable();
         for &(place, change) in damage {
-            let slot = &mut blocks[turn][heard[place]];
-            *slot = match change {
-                0 => Slot::ERASED,
-                _ => Slot::from_byte(slot.to_byte().wrapping_add(change) % parity.logs.len() as u8),
-            };
+            let slot = &mut blocks[turn][listening[turn][place]];
+            *slot = damaged(*slot, change, q);
         }
     }
     Ok(blocks)
+}
+
+pub fn damaged(slot: Slot, change: u8, q: u32) -> Slot {
+    match change {
+        0 => Slot::ERASED,
+        _ => Slot::from_byte(slot.to_byte().wrapping_add(change) % (q as u8 + 1)),
+    }
 }
 
 #[derive(Clone)]
@@ -91,11 +92,19 @@ struct Search<'a> {
     numberings: Vec<Numbering>,
     /// The library's relay, which the probe's must agree with.
     relay: Option<Relay>,
+    /// Whether the node meets only packets, whose messages are whole bits.
+    has_packets: bool,
     rng: Rng,
 }
 
 /// The worst input of a node, under a code with two relays and lag 2.
-pub fn find(code: &Code, name: &str, node: NodeId, probe: &mut Probe) -> Result<Worst> {
+pub fn find(
+    code: &Code,
+    name: &str,
+    node: NodeId,
+    has_packets: bool,
+    probe: &mut Probe,
+) -> Result<Worst> {
     let layout = code.layout();
     let legs = layout.legs()[1..].iter();
     let numberings = legs.map(|leg| Numbering::new(leg.listening, leg.weight, code.order()));
@@ -114,6 +123,7 @@ pub fn find(code: &Code, name: &str, node: NodeId, probe: &mut Probe) -> Result<
         probe,
         numberings: numberings.collect::<Result<_, _>>()?,
         relay: Relay::new(code, node).ok(),
+        has_packets,
         rng: Rng::with_seed(2012),
     };
     // Roots are sought from a word's end, so damage at its start is found last.
@@ -177,14 +187,13 @@ impl Search<'_> {
         Ok(worst)
     }
 
-    /// The message that travels as `sent`, if the node can meet it. The images at the two ends carry
-    /// packets, and so only whole bits.
+    /// The message that travels as `sent`, if the node can meet it.
     fn unwhitened(&self, sent: &BigUint) -> Option<Message> {
         let whitening = self.code.layout().segments()[0].whitening.iter().rev();
         let whitening = whitening.fold(BigUint::ZERO, |high, &limb| (high << 64) + limb);
         let count = self.code.messages();
         let message = (sent + count - whitening) % count;
-        let fits = self.relay.is_some() || message.bits() <= self.code.bits() as u64;
+        let fits = !self.has_packets || message.bits() <= self.code.bits() as u64;
         (sent < count && fits).then(|| message.into())
     }
 

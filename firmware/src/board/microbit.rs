@@ -2,8 +2,6 @@
 
 use super::Register;
 
-pub(super) const CLOCK_HZ: u32 = 16_000_000;
-
 pub(super) const UART: usize = 0x4000_2000;
 pub(super) const RECEIVED: u16 = 2;
 

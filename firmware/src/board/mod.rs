@@ -1,17 +1,13 @@
 //! The two boards that QEMU emulates. Neither has a radio, so the first UART stands in for one, with
-//! a byte for each slot. On your board a HAL takes the place of this module.
+//! a byte for each slot. It has no flow control, so this works only under QEMU, which waits for the CPU.
 #![allow(unsafe_code)]
 
 #[cfg_attr(target_abi = "eabihf", path = "mps2.rs")]
 #[cfg_attr(not(target_abi = "eabihf"), path = "microbit.rs")]
 mod chip;
-mod pins;
 
 use cortex_m::interrupt::{self, InterruptNumber};
-use cortex_m::peripheral::syst::SystClkSource;
 use cortex_m::peripheral::{NVIC, SYST};
-
-pub use pins::{Detector, Key, pins};
 
 unsafe extern "C" {
     /// From `cortex-m-rt`.
@@ -22,15 +18,6 @@ unsafe extern "C" {
 #[unsafe(link_section = ".vector_table.interrupts")]
 #[unsafe(no_mangle)]
 static __INTERRUPTS: [unsafe extern "C" fn(); 32] = [DefaultHandler; 32];
-
-/// Makes `SysTick` run so many times a second.
-pub fn tick(timer: &mut SYST, hertz: u32) {
-    timer.set_clock_source(SystClkSource::Core);
-    timer.set_reload(chip::CLOCK_HZ / hertz - 1);
-    timer.clear_current();
-    timer.enable_interrupt();
-    timer.enable_counter();
-}
 
 /// One of the UART's registers, by its offset.
 #[derive(Clone, Copy)]

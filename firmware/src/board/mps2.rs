@@ -2,7 +2,7 @@
 
 use super::Register;
 
-pub(super) const CLOCK_HZ: u32 = 25_000_000;
+const CLOCK_HZ: u32 = 25_000_000;
 
 pub(super) const UART: usize = 0x4000_4000;
 pub(super) const RECEIVED: u16 = 0;

@@ -1,58 +1,61 @@
 // Written by `relay-timing plan --emit rust`. Plan again instead of editing it.
 
+use relay_timing_core::acknowledged::{Inbox, Outbox};
 use relay_timing_core::layout::{self, Layout};
-use relay_timing_core::{Misuse, NodeId, PacketReader, PacketWriter, Port, Relay, Sink, Source};
+use relay_timing_core::{Misuse, NodeId, Port, Relay, Sink, Source};
 
 /// The code, which all nodes must share.
 ///
 /// - scheme: timing
 /// - relays: 2
 /// - q: 1
-/// - block: 256 slots, for 137 bits
+/// - block: 256 slots, for 100 bits
 /// - lag: 2
-/// - noise: 1e-4; wrong slots corrected: 4
+/// - medium: shared
+/// - acknowledged
+/// - noise: 1e-3; wrong slots corrected: 4
 #[rustfmt::skip]
 pub static LAYOUT: Layout<'static> = Layout::new(
     256, 2, 2,
     &[
         layout::Segment {
             source: NodeId(0), first_leg: 0, rests: false,
-            messages: &MESSAGES_0, whitening: &WHITENING_1, most_bits: 140,
+            messages: &MESSAGES_0, whitening: &WHITENING_1, most_bits: 103,
         },
     ],
     &[
         layout::Leg {
-            q: 1, start: 0, slots: 192, listening: 138, weight: 0,
+            q: 1, start: 0, slots: 160, listening: 101, weight: 0,
             words: layout::Words::Letters, extras: &[1], idle: &[], repeats: false,
         },
         layout::Leg {
-            q: 1, start: 0, slots: 192, listening: 151, weight: 54,
-            words: layout::Words::Halving(54), extras: &[1], idle: &[], repeats: false,
+            q: 1, start: 0, slots: 160, listening: 133, weight: 32,
+            words: layout::Words::Halving(32), extras: &[1], idle: &[], repeats: false,
         },
         layout::Leg {
-            q: 1, start: 0, slots: 192, listening: 192, weight: 41,
-            words: layout::Words::Halving(41), extras: &[1], idle: &[], repeats: false,
+            q: 1, start: 0, slots: 160, listening: 160, weight: 27,
+            words: layout::Words::Halving(27), extras: &[1], idle: &[], repeats: false,
         },
     ],
 ).with_parities(
     &[
         layout::Parity {
-            start: 192, covered: 138, checks: 32, corrects: 4,
+            start: 160, covered: 101, checks: 32, corrects: 4,
             first_root: 1, prime: 2, digits: 1, row_digits: 5,
             mask: &MASK_2, logs: &[255, 0], zech: &ZECH_3, rows: &ROWS_4,
         },
         layout::Parity {
-            start: 224, covered: 151, checks: 32, corrects: 4,
+            start: 192, covered: 133, checks: 32, corrects: 4,
             first_root: 1, prime: 2, digits: 1, row_digits: 5,
-            mask: &MASK_2, logs: &[255, 0], zech: &ZECH_3, rows: &ROWS_4,
+            mask: &MASK_5, logs: &[255, 0], zech: &ZECH_3, rows: &ROWS_4,
         },
         layout::Parity {
-            start: 192, covered: 192, checks: 32, corrects: 4,
+            start: 224, covered: 160, checks: 32, corrects: 4,
             first_root: 1, prime: 2, digits: 1, row_digits: 5,
-            mask: &MASK_2, logs: &[255, 0], zech: &ZECH_3, rows: &ROWS_4,
+            mask: &MASK_6, logs: &[255, 0], zech: &ZECH_3, rows: &ROWS_4,
         },
     ],
-);
+).on_shared_medium().with_answer(160..192);
 
 /// The slots in a block, parity included.
 #[allow(dead_code)]
@@ -122,46 +125,53 @@ fn checked<T>(made: Result<T, Misuse>) -> T {
     made.unwrap_or_else(|_| unreachable!("the compiler has checked the node and its memory"))
 }
 
-/// The limbs that a node's `writer` needs for a queue of `bytes` bytes.
+/// The bytes that the `outbox` must hold to keep the line busy. A smaller one works, but waits.
+#[allow(dead_code)]
+pub const OUTBOX_BYTES: usize = LAYOUT.outbox_bytes();
+
+/// The limbs that the `outbox` needs for a queue of `bytes` bytes.
 #[allow(dead_code)]
 #[must_use]
-pub const fn writer_memory(node: usize, bytes: usize) -> usize {
-    LAYOUT.writer_memory(NodeId(node), bytes)
+pub const fn outbox_memory(bytes: usize) -> usize {
+    LAYOUT.outbox_memory(bytes)
 }
 
-/// The queue for the packets of node `NODE`, which is the source or a relay with a share. It takes
-/// all of its memory; less than `writer_memory(NODE, 0)` fails to compile.
+/// The limbs that the `inbox` needs for a queue of `bytes` bytes.
 #[allow(dead_code)]
-#[inline(never)]
-pub fn writer<const NODE: usize, const N: usize>(
-    memory: &mut [u64; N],
-) -> PacketWriter<&mut [u64]> {
-    const { assert!(writer_memory(NODE, 0) > 0, "that node has no packets") };
-    const { assert!(N >= writer_memory(NODE, 0), "too little memory") };
-    checked(PacketWriter::new(&LAYOUT, NodeId(NODE), memory))
+#[must_use]
+pub const fn inbox_memory(bytes: usize) -> usize {
+    LAYOUT.inbox_memory(bytes)
 }
 
-/// Finds the packets of node `NODE` in what the sink hears. They may have 8 bytes for each limb.
+/// The source's queue. It takes all of its memory; less than `outbox_memory(0)` fails to compile.
 #[allow(dead_code)]
 #[inline(never)]
-pub fn reader<const NODE: usize>(memory: &mut [u64]) -> PacketReader<&mut [u64]> {
-    const { assert!(writer_memory(NODE, 0) > 0, "that node has no packets") };
-    checked(PacketReader::new(&LAYOUT, NodeId(NODE), memory))
+pub fn outbox<const N: usize>(memory: &mut [u64; N]) -> Outbox<&mut [u64]> {
+    const { assert!(N >= outbox_memory(0), "too little memory") };
+    checked(Outbox::new(&LAYOUT, memory))
+}
+
+/// The sink's queue. It takes all of its memory; less than `inbox_memory(0)` fails to compile.
+#[allow(dead_code)]
+#[inline(never)]
+pub fn inbox<const N: usize>(memory: &mut [u64; N]) -> Inbox<&mut [u64]> {
+    const { assert!(N >= inbox_memory(0), "too little memory") };
+    checked(Inbox::new(&LAYOUT, memory))
 }
 
 #[rustfmt::skip]
-static MESSAGES_0: [u64; 3] = [
-    0xffffffff_ffffffff, 0xffffffff_ffffffff, 1023,
+static MESSAGES_0: [u64; 2] = [
+    0xffffffff_ffffffff, 0x0000001f_ffffffff,
 ];
 
 #[rustfmt::skip]
-static WHITENING_1: [u64; 3] = [
-    0x5d225950_c13dd000, 0x6eb6c158_cbd5f915, 335,
+static WHITENING_1: [u64; 2] = [
+    0xa620f263_f69192a2, 0x0000000a_a1ef88dd,
 ];
 
 #[rustfmt::skip]
 static MASK_2: [u8; 32] = [
-    1, 1, 1, 0, 0, 1, 0, 0, 0, 0, 0, 0, 1, 1, 1, 0, 1, 0, 1, 0, 0, 0, 1, 0, 1, 1, 1, 0, 0, 0, 1, 0,
+    0, 1, 0, 0, 1, 1, 0, 0, 0, 1, 1, 0, 0, 1, 1, 0, 0, 0, 1, 1, 0, 1, 1, 0, 1, 1, 1, 1, 1, 1, 1, 0,
 ];
 
 #[rustfmt::skip]
@@ -212,4 +222,14 @@ static ROWS_4: [u32; 196] = [
     0x6ae8_3e07, 0xb47f_b990, 0xbf38_4209, 0xa2f0_4ea2, 0xa9b7_b53b, 0x9960_57f4, 0x9227_ac6d,
     0x8fef_a0c6, 0x84a8_5b5f, 0xee40_6558, 0xe507_9ec1, 0xf8cf_926a, 0xf388_69f3, 0xc35f_8b3c,
     0xc818_70a5, 0xd5d0_7c0e, 0xde97_8797, 0, 0x86a4_31dd, 0xe313_2147, 0x65b7_109a,
+];
+
+#[rustfmt::skip]
+static MASK_5: [u8; 32] = [
+    0, 0, 0, 1, 1, 0, 0, 0, 1, 1, 1, 1, 0, 0, 0, 1, 1, 1, 1, 0, 1, 0, 1, 0, 1, 0, 1, 0, 1, 0, 1, 0,
+];
+
+#[rustfmt::skip]
+static MASK_6: [u8; 32] = [
+    1, 1, 0, 1, 0, 1, 0, 1, 1, 0, 0, 1, 0, 1, 0, 0, 0, 1, 1, 1, 0, 1, 0, 1, 1, 0, 1, 1, 0, 1, 1, 0,
 ];

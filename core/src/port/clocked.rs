@@ -40,12 +40,11 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Port<M> {
         self.has_masks && self.position + 1 < self.len && self.is_masked(1, self.position + 1)
     }
 
-    /// The slot after the last of the predecessor's beacon. The source has 0.
     pub(crate) fn beacon_end(&self) -> usize {
         self.beacon_end
     }
 
-    /// The slots from the end of that beacon until a search finds it.
+    /// The slots from the end of the predecessor's beacon until a search finds it.
     pub(crate) fn tail(&self) -> usize {
         self.len - self.beacon_end
     }

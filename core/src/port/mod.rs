@@ -72,7 +72,8 @@ pub struct Port<M> {
     position: usize,
     len: usize,
     /// Where the two masks start in a buffer, in halves of limbs.
-    masks: [usize; 2],
+    masks: [u16; 2],
+    /// The slot after the last of the predecessor's beacon. The source has 0.
     beacon_end: usize,
     block: Option<Block<M>>,
     /// A link without a beacon has no search.
@@ -160,7 +161,7 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Port<M> {
             position: 0,
             len: layout.block,
             masks: [0, mask::limbs(layout.block)]
-                .map(|before| 2 * (layout.block.div_ceil(8) + before)),
+                .map(|before| 2 * (layout.block.div_ceil(8) + before) as u16),
             beacon_end: beacon.map_or(0, |beacon| beacon.slots().end),
             has_word: false,
             has_masks: false,
@@ -244,7 +245,7 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Port<M> {
     /// Whether a slot is in the first or the second mask of the buffer on the air, if it has that mask.
     #[inline(always)]
     fn is_masked(&self, mask: usize, slot: usize) -> bool {
-        let half = self.masks[mask] + slot / 32;
+        let half = usize::from(self.masks[mask]) + slot / 32;
         mask::half(self.air.as_ref(), half) >> (slot % 32) & 1 == 1
     }
 

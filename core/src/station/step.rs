@@ -36,6 +36,7 @@ pub(super) struct State {
 
 impl State {
     /// Makes every lane that of a node which has heard nothing.
+    #[inline(never)]
     fn forget(&mut self, layout: &Layout<'_>, sizes: &Sizes, lanes: &mut [u64]) {
         let node = self.node.0;
         (self.sent, self.echo) = ([Kind::Off; 2], [Kind::Off; 2]);

@@ -19,7 +19,7 @@ impl<const MOST: usize> SlotClock<MOST> {
     }
 
     /// The decision while a port says whose slot it is.
-    #[inline(never)]
+    #[cfg_attr(target_os = "none", inline(never))]
     fn decide_in_step(&mut self) -> Slot {
         let previous = self.previous.take();
         (self.ended, self.edge) = (None, None);
@@ -41,7 +41,7 @@ impl<const MOST: usize> SlotClock<MOST> {
     }
 
     /// The decision while the squelch says whether there is a signal.
-    #[inline(never)]
+    #[cfg_attr(target_os = "none", inline(never))]
     fn decide_alone(&mut self) -> Slot {
         let (state, level) = (self.squelch.state, self.sums.level());
         let is_on = level > self.threshold;

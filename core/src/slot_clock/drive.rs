@@ -80,7 +80,7 @@ impl<const MOST: usize> SlotClock<MOST> {
         false
     }
 
-    #[inline(never)]
+    #[cfg_attr(target_os = "none", inline(never))]
     fn drive_end<M: AsRef<[u64]> + AsMut<[u64]>>(
         &mut self,
         port: &mut Port<M>,
@@ -90,7 +90,7 @@ impl<const MOST: usize> SlotClock<MOST> {
         ended(self, port);
     }
 
-    #[inline(never)]
+    #[cfg_attr(target_os = "none", inline(never))]
     fn drive_rise<M: AsRef<[u64]> + AsMut<[u64]>>(
         &mut self,
         port: &mut Port<M>,
@@ -129,7 +129,7 @@ impl<const MOST: usize> SlotClock<MOST> {
     }
 
     /// Near the end of the predecessor's run, finds out whether the port has slipped since the last beacon.
-    #[inline(never)]
+    #[cfg_attr(target_os = "none", inline(never))]
     fn find_slip<M: AsRef<[u64]> + AsMut<[u64]>>(&mut self, port: &Port<M>) {
         self.due = Due::Slip;
         // After going back, the port passes this slot again.
@@ -141,7 +141,7 @@ impl<const MOST: usize> SlotClock<MOST> {
     }
 
     /// Puts it back in step.
-    #[inline(never)]
+    #[cfg_attr(target_os = "none", inline(never))]
     fn mend_slip<M: AsRef<[u64]> + AsMut<[u64]>>(&mut self, port: &mut Port<M>) {
         if let Some(late) = self.slip.late.take() {
             self.timing.settle_gap(late.into(), self.block);
@@ -160,7 +160,7 @@ impl<const MOST: usize> SlotClock<MOST> {
     }
 
     /// Notes a port that is new, has found a beacon, or has begun to search. That takes the place of this slot's edge.
-    #[inline(never)]
+    #[cfg_attr(target_os = "none", inline(never))]
     fn follow<M: AsRef<[u64]> + AsMut<[u64]>>(&mut self, port: &Port<M>) {
         if self.block == 0 {
             self.expect(port);
@@ -225,7 +225,7 @@ impl<const MOST: usize> SlotClock<MOST> {
     }
 
     /// Learns all else about that slot, and goes on to the last one's edge.
-    #[inline(never)]
+    #[cfg_attr(target_os = "none", inline(never))]
     fn ask<M: AsRef<[u64]> + AsMut<[u64]>>(&mut self, port: &Port<M>) {
         if self.is_in_step == port.is_searching() || self.block == 0 {
             return self.follow(port);

@@ -1,6 +1,6 @@
 //! What the clock learns from a slot, in one job for each of the samples that follow it.
 //!
-//! The jobs are not inlined: one large function would spend a Cortex-M0's time on moving its few registers to the
+//! On a chip the jobs are not inlined: one large function would spend a Cortex-M0's time on moving its few registers to the
 //! stack and back.
 
 use super::fixed::ratio;
@@ -38,7 +38,7 @@ impl<const MOST: usize> SlotClock<MOST> {
     }
 
     /// Times the edge at the start of the last slot.
-    #[inline(never)]
+    #[cfg_attr(target_os = "none", inline(never))]
     fn time_edge(&mut self) {
         let (samples, half) = (self.sums.samples, self.sums.samples / 2);
         let threshold = self.levels.threshold(Neighbour::Predecessor);
@@ -70,13 +70,13 @@ impl<const MOST: usize> SlotClock<MOST> {
         self.set_length();
     }
 
-    #[inline(never)]
+    #[cfg_attr(target_os = "none", inline(never))]
     fn correct(&mut self) {
         self.timing.correct();
         self.set_length();
     }
 
-    #[inline(never)]
+    #[cfg_attr(target_os = "none", inline(never))]
     pub(super) fn set_length(&mut self) {
         self.due = match self.ended {
             Some(_) => Due::Levels,
@@ -93,7 +93,7 @@ impl<const MOST: usize> SlotClock<MOST> {
         }
     }
 
-    #[inline(never)]
+    #[cfg_attr(target_os = "none", inline(never))]
     fn learn_levels(&mut self) {
         self.due = self.after_levels();
         let Some(Reading {
@@ -139,7 +139,7 @@ impl<const MOST: usize> SlotClock<MOST> {
     }
 
     /// Decides whether there is a signal, and sets the level above which a new one starts.
-    #[inline(never)]
+    #[cfg_attr(target_os = "none", inline(never))]
     fn judge(&mut self) {
         self.due = Due::Nothing;
         self.squelch

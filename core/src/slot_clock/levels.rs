@@ -47,7 +47,7 @@ impl Average {
         }
     }
 
-    #[inline(never)]
+    #[cfg_attr(target_os = "none", inline(never))]
     fn add_early(&mut self, value: i32) {
         self.count += 1;
         self.shift += u8::from(self.count >> self.shift > 1);

@@ -352,7 +352,7 @@ impl<const MOST: usize> SlotClock<MOST> {
     }
 
     /// What replaces a sample that says nothing.
-    #[inline(never)]
+    #[cfg_attr(target_os = "none", inline(never))]
     fn stand_in(&mut self) -> u16 {
         self.unknown += 1;
         self.sums

@@ -25,7 +25,7 @@ impl<const MOST: usize> SlotClock<MOST> {
     }
 
     /// Looks for the end of a new signal's first slot, and gives that slot half a slot later.
-    #[inline(never)]
+    #[cfg_attr(target_os = "none", inline(never))]
     pub(super) fn follow_rise(&mut self) -> Option<Slot> {
         let (samples, level) = (self.sums.samples, self.sums.level());
         let score = level - self.sums.over(samples / 2, samples);
@@ -66,7 +66,7 @@ impl<const MOST: usize> SlotClock<MOST> {
         self.due == Due::Start && self.rise.is_some_and(is_louder)
     }
 
-    #[inline(never)]
+    #[cfg_attr(target_os = "none", inline(never))]
     pub(super) fn start_signal(&mut self) {
         if let Some(rise) = self.rise.take() {
             self.levels.start(*self.floor(), rise.level);

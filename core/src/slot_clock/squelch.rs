@@ -153,7 +153,7 @@ impl Squelch {
 
     /// The level above which a slot has a carrier. A pulse that follows what may have been a false start must stand
     /// out from the noise.
-    #[inline(never)]
+    #[cfg_attr(target_os = "none", inline(never))]
     pub(super) fn threshold(&self, levels: &Levels) -> i32 {
         let middle = levels.threshold(Neighbour::Predecessor);
         match self.state {

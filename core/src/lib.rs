@@ -1,4 +1,4 @@
-//! Half-duplex relays for microcontrollers: no heap, no atomics and no floats.
+//! Half-duplex relays for microcontrollers: no heap and no floats.
 //!
 //! Time is cut into *blocks* of *slots*. In a [`Slot`] a node sends a symbol, or is silent and hears
 //! its neighbours. The message itself chooses the slots in which a relay sends, which carries
@@ -7,6 +7,12 @@
 //! | to | use |
 //! |---|---|
 //! | get a code | a [`Layout`], from `relay-timing plan --emit rust` |
+//! | run a source, a relay or a sink | `whole::Node`, with the feature `whole-node` |
+//!
+//! That node has these parts, which need no atomics:
+//!
+//! | to | use |
+//! |---|---|
 //! | send and listen from a timer's interrupt | [`Port`] |
 //! | get slots from the samples of an ADC or a comparator | [`SlotClock`] |
 //! | turn each block into the next, outside the interrupt | [`Source`], [`Relay`], [`Sink`] |

@@ -1,7 +1,8 @@
 //! An `Option` that is all zeros while it is empty, so that a static node takes no flash.
 
 #[derive(Debug)]
-#[repr(u8)]
+// After a shorter tag the value would be copied byte by byte.
+#[repr(usize)]
 pub(super) enum Maybe<T> {
     Empty,
     Full(T),

@@ -38,8 +38,7 @@ fn TIMER0() {
 fn main() -> ! {
     static mut LIMBS: [u64; memory(&code::LAYOUT, ID, QUEUE)] = [0; _];
     NODE.start(&code::LAYOUT, ID, LIMBS, Samples::new(SAMPLES))
-        .ok()
-        .expect("it fits the code");
+        .unwrap();
     board::start(SLOTS_A_SECOND * SAMPLES as u32);
     let mut line = *b"line 0000\r\n";
     loop {

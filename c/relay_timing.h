@@ -18,7 +18,8 @@
 // From `rt_tick`: the radio may sleep.
 #define RT_SLEEP -1
 
-// For `rt_tick`: the radio is unsure what it has heard. Any other number out of range says the same.
+// For `rt_tick`: the radio is unsure what it has heard. Any other number out of range says the same. With q = 255 a
+// slot cannot be marked so, and counts as the last letter.
 #define RT_UNKNOWN -1
 
 // No packet has arrived.
@@ -30,14 +31,17 @@
 // The packet can never fit the queue, or does not fit the room given to `rt_receive`.
 #define RT_TOO_LONG -3
 
-// The node has no packets to send: it is the sink, or a relay without a share.
+// The node has no packets to send: it is the sink, or a relay without a share for packets.
 #define RT_NO_SHARE -4
 
 // The call has interrupted another of the main loop's calls. Try again later.
 #define RT_BUSY -5
 
+// From `rt_confirmed`: the code was planned without `--acknowledged`.
+#define RT_NOT_ACKNOWLEDGED -6
+
 // A pointer is null or misaligned, or a length is impossible.
-#define RT_INVALID -6
+#define RT_INVALID -7
 
 // A source, a relay or a sink, in memory that the program has given to `rt_start`.
 typedef struct rt_node rt_node;
@@ -52,22 +56,25 @@ typedef struct rt_status {
   uint64_t erased;
   // The blocks that it could not decode.
   uint64_t faults;
-  // The blocks' worth of transmissions that passed while it searched for an idle block. If only this rises, the
-  // node before has another code, or the receiver's polarity is inverted.
+  // The transmissions, counted in blocks, that passed while it searched for a beacon. If only this rises, the node
+  // before has another code, or the receiver's polarity is inverted.
   uint64_t missed;
-  // At the source of an acknowledged code, the packets that are confirmed. They are the first so many that
-  // `rt_send` has taken.
+  // What `rt_confirmed` gives.
   uint64_t confirmed;
   // How often that source has started to send a packet again.
   uint64_t repeated;
   // The packets that the sink knows to have lost: on the way, or for want of room in its queue.
   uint64_t lost;
+  // How often the sink's queue had no room for a packet. Under an acknowledged code the source then repeats it.
+  uint64_t overflows;
   // The steps that came too late, because `rt_work` was called too seldom or took too long.
   uint32_t late;
   // How often a relay or the sink has lost the boundaries of blocks in the middle of a transmission.
   uint32_t lost_locks;
-  // Whether a relay or the sink is in step with a transmission.
+  // Whether the node knows the boundaries of blocks. The source always does, and no other node on a quiet line.
   bool is_locked;
+  // Whether the sink has a packet that was damaged or has only begun, and that `lost` does not count yet.
+  bool is_cut;
   // Whether the source of an acknowledged code takes the line for down. It keeps its packets, and tries on.
   bool is_down;
 } rt_status;
@@ -88,7 +95,8 @@ size_t rt_size(unsigned int node, size_t queue);
 
 // Starts a node in `memory`, which is aligned to 8 bytes, has at least `rt_size(node, queue)` bytes, and belongs to
 // the node from now on. `samples` is the number of ticks in a slot, from 4 to 64, for on-off keying; or 0 for a
-// radio that gives slots. NULL on misuse.
+// radio that gives slots. A library that was built with `RELAY_TIMING_SAMPLES` takes fewer. On misuse it gives NULL,
+// and leaves the memory as it was. To start a node again, stop its timer first.
 struct rt_node *rt_start(void *memory, size_t size, unsigned int node, size_t queue, unsigned int samples);
 
 // The same for a receiver that is deaf for `turnaround` samples after each transmission. At least two samples of
@@ -100,27 +108,30 @@ struct rt_node *rt_start_with_turnaround(void *memory,
                                          unsigned int samples,
                                          unsigned int turnaround);
 
-// In the timer's interrupt. `heard` is a letter, or with samples a level from 0 to 65,535 that is higher for a
-// carrier. The result holds until the next call: a letter above 0 to send, `RT_LISTEN` or `RT_SLEEP`.
-int rt_tick(struct rt_node *node, int heard);
+// In the timer's interrupt. With samples, `heard` is a level from 0 to 65,535 that is higher for a carrier. Otherwise it
+// is the slot's *letter*: 0 for silence, or 1 to q for a symbol. The result holds until the next call: a letter above 0
+// to send, `RT_LISTEN` or `RT_SLEEP`.
+int rt_tick(struct rt_node *node,
+            int heard);
 
 // In the main loop, at least twice a block. With nothing to do it returns at once.
 void rt_work(struct rt_node *node);
 
 // Queues a packet at the source, or at a relay with a share. Gives 0, or a negative error such as `RT_FULL` or
-// `RT_TOO_LONG`.
+// `RT_TOO_LONG`. A packet has at most 253 bytes under an acknowledged code, and 65,535 under any other.
 int rt_send(struct rt_node *node, const uint8_t *bytes, size_t length);
 
 // Moves the sink's oldest packet to `bytes`, and gives its length. Otherwise it gives `RT_EMPTY`, or another
-// negative error. After `RT_TOO_LONG` the packet is still in the queue.
+// negative error. After `RT_TOO_LONG` the packet is still in the queue. A room of 253 bytes is always enough under an
+// acknowledged code, and the sink's `queue` and 16 more under any other.
 ptrdiff_t rt_receive(struct rt_node *node, uint8_t *bytes, size_t room);
 
 // The same for a code in which relays have a share. Unless `sender` is NULL, it gets the number of the node that
 // has sent the packet.
 ptrdiff_t rt_receive_from(struct rt_node *node, uint8_t *bytes, size_t room, unsigned int *sender);
 
-// The packets that are confirmed, under an acknowledged code, or a negative error. They are the first so many that
-// `rt_send` has taken, and are in the sink's queue.
+// At the source of an acknowledged code, the number of packets that have reached the sink's queue for certain. Packets
+// are confirmed in the order in which `rt_send` has taken them. Other nodes give 0. Errors are negative.
 int64_t rt_confirmed(struct rt_node *node);
 
 // Fills in `status`. Gives 0, or a negative error.

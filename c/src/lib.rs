@@ -16,7 +16,7 @@ use core::ptr;
 
 #[cfg(target_os = "none")]
 use panic_halt as _;
-use relay_timing_core::whole::{Action, Node, Samples};
+use relay_timing_core::whole::{Action, Input, Node, Samples};
 use relay_timing_core::{Misuse, NodeId};
 
 /// A source, a relay or a sink, in memory that the program has given to `rt_start`.
@@ -28,7 +28,8 @@ pub struct rt_node(
 pub const RT_LISTEN: c_int = 0;
 /// From `rt_tick`: the radio may sleep.
 pub const RT_SLEEP: c_int = -1;
-/// For `rt_tick`: the radio is unsure what it has heard. Any other number out of range says the same.
+/// For `rt_tick`: the radio is unsure what it has heard. Any other number out of range says the same. With q = 255 a
+/// slot cannot be marked so, and counts as the last letter.
 pub const RT_UNKNOWN: c_int = -1;
 
 /// No packet has arrived.
@@ -37,12 +38,14 @@ pub const RT_EMPTY: c_int = -1;
 pub const RT_FULL: c_int = -2;
 /// The packet can never fit the queue, or does not fit the room given to `rt_receive`.
 pub const RT_TOO_LONG: c_int = -3;
-/// The node has no packets to send: it is the sink, or a relay without a share.
+/// The node has no packets to send: it is the sink, or a relay without a share for packets.
 pub const RT_NO_SHARE: c_int = -4;
 /// The call has interrupted another of the main loop's calls. Try again later.
 pub const RT_BUSY: c_int = -5;
+/// From `rt_confirmed`: the code was planned without `--acknowledged`.
+pub const RT_NOT_ACKNOWLEDGED: c_int = -6;
 /// A pointer is null or misaligned, or a length is impossible.
-pub const RT_INVALID: c_int = -6;
+pub const RT_INVALID: c_int = -7;
 
 /// What a node has counted since its start. The counts wrap around.
 #[repr(C)]
@@ -55,22 +58,25 @@ pub struct rt_status {
     pub erased: u64,
     /// The blocks that it could not decode.
     pub faults: u64,
-    /// The blocks' worth of transmissions that passed while it searched for an idle block. If only this rises, the
-    /// node before has another code, or the receiver's polarity is inverted.
+    /// The transmissions, counted in blocks, that passed while it searched for a beacon. If only this rises, the node
+    /// before has another code, or the receiver's polarity is inverted.
     pub missed: u64,
-    /// At the source of an acknowledged code, the packets that are confirmed. They are the first so many that
-    /// `rt_send` has taken.
+    /// What `rt_confirmed` gives.
     pub confirmed: u64,
     /// How often that source has started to send a packet again.
     pub repeated: u64,
     /// The packets that the sink knows to have lost: on the way, or for want of room in its queue.
     pub lost: u64,
+    /// How often the sink's queue had no room for a packet. Under an acknowledged code the source then repeats it.
+    pub overflows: u64,
     /// The steps that came too late, because `rt_work` was called too seldom or took too long.
     pub late: u32,
     /// How often a relay or the sink has lost the boundaries of blocks in the middle of a transmission.
     pub lost_locks: u32,
-    /// Whether a relay or the sink is in step with a transmission.
+    /// Whether the node knows the boundaries of blocks. The source always does, and no other node on a quiet line.
     pub is_locked: bool,
+    /// Whether the sink has a packet that was damaged or has only begun, and that `lost` does not count yet.
+    pub is_cut: bool,
     /// Whether the source of an acknowledged code takes the line for down. It keeps its packets, and tries on.
     pub is_down: bool,
 }
@@ -116,7 +122,8 @@ pub extern "C" fn rt_size(node: c_uint, queue: usize) -> usize {
 
 /// Starts a node in `memory`, which is aligned to 8 bytes, has at least `rt_size(node, queue)` bytes, and belongs to
 /// the node from now on. `samples` is the number of ticks in a slot, from 4 to 64, for on-off keying; or 0 for a
-/// radio that gives slots. NULL on misuse.
+/// radio that gives slots. A library that was built with `RELAY_TIMING_SAMPLES` takes fewer. On misuse it gives NULL,
+/// and leaves the memory as it was. To start a node again, stop its timer first.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn rt_start(
     memory: *mut c_void,
@@ -140,10 +147,13 @@ pub unsafe extern "C" fn rt_start_with_turnaround(
     samples: c_uint,
     turnaround: c_uint,
 ) -> *mut rt_node {
-    let input = Samples::new(samples as usize).with_turnaround(turnaround as usize);
+    let input = Samples::<{ code::MOST_SAMPLES }>::new(samples as usize)
+        .with_turnaround(turnaround as usize);
     let input = (samples > 0 || turnaround > 0).then_some(input);
     let start = || {
         let id = built_in(node)?;
+        // A refusal must leave the memory as it is.
+        input.check(&code::LAYOUT).ok()?;
         // SAFETY: the caller has given up `size` bytes there.
         let (node, limbs) = unsafe { memory::claim(memory, size, id, queue) }?;
         node.0.start(&code::LAYOUT, id, limbs, input).ok()?;
@@ -152,8 +162,9 @@ pub unsafe extern "C" fn rt_start_with_turnaround(
     start().unwrap_or(ptr::null_mut())
 }
 
-/// In the timer's interrupt. `heard` is a letter, or with samples a level from 0 to 65,535 that is higher for a
-/// carrier. The result holds until the next call: a letter above 0 to send, `RT_LISTEN` or `RT_SLEEP`.
+/// In the timer's interrupt. With samples, `heard` is a level from 0 to 65,535 that is higher for a carrier. Otherwise it
+/// is the slot's *letter*: 0 for silence, or 1 to q for a symbol. The result holds until the next call: a letter above 0
+/// to send, `RT_LISTEN` or `RT_SLEEP`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn rt_tick(node: *mut rt_node, heard: c_int) -> c_int {
     // SAFETY: the pointer is null, or from `rt_start`.
@@ -174,7 +185,7 @@ pub unsafe extern "C" fn rt_work(node: *mut rt_node) {
 }
 
 /// Queues a packet at the source, or at a relay with a share. Gives 0, or a negative error such as `RT_FULL` or
-/// `RT_TOO_LONG`.
+/// `RT_TOO_LONG`. A packet has at most 253 bytes under an acknowledged code, and 65,535 under any other.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn rt_send(node: *mut rt_node, bytes: *const u8, length: usize) -> c_int {
     let send = || {
@@ -191,7 +202,8 @@ pub unsafe extern "C" fn rt_send(node: *mut rt_node, bytes: *const u8, length: u
 }
 
 /// Moves the sink's oldest packet to `bytes`, and gives its length. Otherwise it gives `RT_EMPTY`, or another
-/// negative error. After `RT_TOO_LONG` the packet is still in the queue.
+/// negative error. After `RT_TOO_LONG` the packet is still in the queue. A room of 253 bytes is always enough under an
+/// acknowledged code, and the sink's `queue` and 16 more under any other.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn rt_receive(node: *mut rt_node, bytes: *mut u8, room: usize) -> isize {
     // SAFETY: the caller makes the same promises.
@@ -220,10 +232,13 @@ pub unsafe extern "C" fn rt_receive_from(
     receive().unwrap_or_else(|error: c_int| error as isize)
 }
 
-/// The packets that are confirmed, under an acknowledged code, or a negative error. They are the first so many that
-/// `rt_send` has taken, and are in the sink's queue.
+/// At the source of an acknowledged code, the number of packets that have reached the sink's queue for certain. Packets
+/// are confirmed in the order in which `rt_send` has taken them. Other nodes give 0. Errors are negative.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn rt_confirmed(node: *mut rt_node) -> i64 {
+    if !code::LAYOUT.is_acknowledged() {
+        return RT_NOT_ACKNOWLEDGED.into();
+    }
     // SAFETY: the pointer is null, or from `rt_start`.
     let status = unsafe { memory::node(node) }.and_then(|node| node.0.health().map_err(error));
     status.map_or_else(i64::from, |status| status.confirmed as i64)
@@ -248,9 +263,11 @@ pub unsafe extern "C" fn rt_health(node: *mut rt_node, status: *mut rt_status) -
         confirmed: health.confirmed,
         repeated: health.repeated,
         lost: health.lost,
+        overflows: health.overflows,
         late: health.late,
         lost_locks: health.lost_locks,
         is_locked: health.is_locked,
+        is_cut: health.is_cut,
         is_down: health.is_down,
     };
     // SAFETY: it is valid, since it is not null, and it is aligned.

@@ -21,12 +21,11 @@ static void a_refused_start_leaves_the_memory_alone(unsigned id) {
     for (size_t queue = SIZE_MAX; queue > 2 * size && rt_size(id, queue) != size; queue /= 2) {
         CHECK(!rt_start(memory, size, id, queue, 0));
     }
-    CHECK(is_filled(memory, size + 8));
-
     const unsigned wrong[][2] = {{1, 0}, {3, 0}, {65, 0}, {UINT_MAX, 0}, {0, 1}, {4, 3}, {64, 63}, {8, UINT_MAX}};
     for (size_t i = 0; i < sizeof wrong / sizeof *wrong; i++) {
         CHECK(!rt_start_with_turnaround(memory, size, id, 100, wrong[i][0], wrong[i][1]));
     }
+    CHECK(is_filled(memory, size + 8));
     CHECK(rt_start_with_turnaround(memory, size + 8, id, 100, 64, 62) && is_filled(memory + size, 8));
     free(memory);
 }
@@ -89,6 +88,7 @@ int main(void) {
     no_node_is_an_error((rt_node *)(uintptr_t)1);
     packets_stay_within_their_buffers();
     for (unsigned id = 0; id < NODES; id++) {
+        CHECK(rt_size(id, 512) <= 4096);
         a_refused_start_leaves_the_memory_alone(id);
         const unsigned samples[] = {0, 4, 7, 64};
         for (int i = 0; i < 4; i++) any_number_may_be_heard(id, samples[i]);

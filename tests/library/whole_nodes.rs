@@ -162,9 +162,9 @@ fn packets_cross_every_kind_of_line_which_then_falls_silent() {
                 status.lost_locks,
                 (status.link.faults + status.link.missed) as u32,
             ];
-            assert!(counts == [0; 3] && !status.is_locked, "{status:?}");
+            assert!(counts == [0; 3] && !status.is_cut, "{status:?}");
         }
-        assert_eq!(line.actions[0], Action::Sleep);
+        assert!(line.actions[0] == Action::Sleep && !line.health(1).is_locked);
     }
 }
 
@@ -278,22 +278,52 @@ fn health_shows_an_inverted_receiver_while_the_search_goes_on() {
 }
 
 #[test]
-fn a_packet_as_long_as_the_queue_arrives_and_one_beyond_the_sinks_room_is_counted() {
+fn the_longest_packet_of_a_source_fits_a_sink_with_the_same_queue_and_a_second_is_counted() {
     let code = protected(builder(2, 1_024, 1));
-    for len in [0, 1, 7, 8, 9, 300, 65_535] {
-        let (mut line, packet) = (Line::new(code, len, Slots), noise(len, 1));
-        let blocks = 12 + 8 * len / code.bits();
-        for _ in 0..2 {
-            line.nodes[0].send(&packet).unwrap();
-            line.run(blocks);
-        }
-        let (arrived, lost) = (line.received(), line.health(2).lost as usize);
-        assert!(arrived.iter().all(|(_, bytes)| *bytes == packet));
-        assert!(
-            arrived.len() + lost == 2 && (lost == 1 || lost == 0 && len < 9),
-            "{len}"
-        );
+    for queue in [0, 1, 6, 7, 8, 9, 300, 65_535] {
+        let mut line = Line::new(code, queue, Slots);
+        let fits = |len: &usize| line.nodes[0].send(&noise(*len, 1)).is_ok();
+        let packet = noise((queue..queue + 20).rev().find(fits).unwrap(), 1);
+        let blocks = 12 + 8 * queue / code.bits();
+        line.run(blocks);
+        line.nodes[0].send(&packet).unwrap();
+        line.run(blocks);
+        let (arrived, status) = (line.received(), line.health(2));
+        assert!(arrived.iter().all(|(_, bytes)| *bytes == packet) && !arrived.is_empty());
+        assert!(arrived.len() as u64 + status.lost == 2 && status.overflows == status.lost);
+        assert!(status.lost == 1 || queue < 300, "{queue}");
     }
+}
+
+#[test]
+fn a_last_packet_that_is_damaged_shows_as_cut() {
+    let mut line = Line::new(protected(builder(1, 256, 0)), QUEUE, Slots);
+    line.nodes[0].send(&[7; 200]).unwrap();
+    line.run(6);
+    line.run_with(1, None, |_, _| Slot::ERASED);
+    line.run(30);
+    assert!(line.health(1).is_cut && line.received().is_empty());
+}
+
+#[test]
+fn a_search_with_four_samples_leaves_time_to_take_a_late_block_back() {
+    let mut line = Line::new(
+        protected(acknowledged(1, 256, 1)),
+        QUEUE,
+        Samples::<4>::new(4),
+    );
+    line.nodes[0].send(b"again").unwrap();
+    for tick in 0..70 * 1_024 {
+        let heard = [0, 1, 2].map(|id| u16::from(line.arriving(id).to_byte()));
+        for (id, node) in line.nodes.iter().enumerate() {
+            line.actions[id] = node.tick(heard[id]);
+            if id != 1 || tick / 1_024 / 3 != 4 {
+                node.work();
+            }
+        }
+        assert!(tick != 15 * 1_024 || !line.health(1).is_locked);
+    }
+    assert_eq!((line.health(1).late, line.health(0).confirmed), (1, 1));
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! What a slot clock needs of its port.
+//! What a slot clock and a whole node need of their port.
 
 use super::Port;
 use crate::beacon::search::Landmark;
@@ -19,10 +19,10 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Port<M> {
         self.is_source
     }
 
-    /// Whether the buffer that is not on the air is with the port, and not out for its step.
+    /// What it has [`missed`](Self::missed), but for the latest traffic, which may turn out to be a beacon.
     #[cfg(feature = "whole-node")]
-    pub(crate) fn has_block(&self) -> bool {
-        self.block.is_some()
+    pub(crate) fn surely_missed(&self) -> u32 {
+        self.missed().saturating_sub(self.has_missed_latest.into())
     }
 
     pub(crate) fn has_word(&self) -> bool {

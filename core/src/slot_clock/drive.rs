@@ -21,7 +21,8 @@ impl<const MOST: usize> SlotClock<MOST> {
         self.activity
     }
 
-    /// A [`tick`](Self::tick) that `shows` each new activity, and says whether it has had nothing to do.
+    /// A [`tick`](Self::tick) that `shows` each new activity, and says whether it has left time for other work. That is so once in
+    /// every slot that follows no edge, at any number of samples.
     #[inline(always)]
     pub(crate) fn advance<M: AsRef<[u64]> + AsMut<[u64]>>(
         &mut self,
@@ -57,7 +58,7 @@ impl<const MOST: usize> SlotClock<MOST> {
     }
 
     /// This is [`push`](Self::push), with the port's part of each job. It calls `ended` after each slot, and says
-    /// whether it has had nothing to do.
+    /// whether it has left time for other work.
     #[inline(always)]
     fn drive<M: AsRef<[u64]> + AsMut<[u64]>>(
         &mut self,
@@ -71,8 +72,7 @@ impl<const MOST: usize> SlotClock<MOST> {
             self.drive_end(port, ended);
         } else {
             match self.due {
-                Due::Nothing => return true,
-                Due::Edge => self.ask(port),
+                Due::Edge => return self.ask(port),
                 Due::Slip => self.mend_slip(port),
                 _ => self.work(),
             }
@@ -224,16 +224,18 @@ impl<const MOST: usize> SlotClock<MOST> {
         };
     }
 
-    /// Learns all else about that slot, and goes on to the last one's edge.
-    #[cfg_attr(target_os = "none", inline(never))]
-    fn ask<M: AsRef<[u64]> + AsMut<[u64]>>(&mut self, port: &Port<M>) {
+    /// Learns all else about that slot, and goes on to the last one's edge. Says whether there was little to do.
+    #[inline(never)]
+    fn ask<M: AsRef<[u64]> + AsMut<[u64]>>(&mut self, port: &Port<M>) -> bool {
         if self.is_in_step == port.is_searching() || self.block == 0 {
-            return self.follow(port);
+            self.follow(port);
+        } else if self.is_in_step && self.place_window(port) {
+            self.find_slip(port);
+        } else {
+            self.look_back();
+            return self.edge.is_none();
         }
-        if self.is_in_step && self.place_window(port) {
-            return self.find_slip(port);
-        }
-        self.look_back();
+        false
     }
 
     /// Leaves out the samples of the turnaround, and those beside the successor's slots. Says whether this is the slot

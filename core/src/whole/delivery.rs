@@ -1,5 +1,6 @@
 //! The sink's packets under a code without acknowledgements: a reader for each sender, and one queue for all.
 
+use super::status::Status;
 use crate::content::Heard;
 use crate::error::Misuse;
 use crate::id::NodeId;
@@ -54,7 +55,8 @@ const fn reader_memory(bytes: usize) -> usize {
 
 /// The limbs for a queue of so many bytes, and for a packet as long from each sender.
 pub(super) const fn memory(layout: &Layout<'_>, bytes: usize) -> usize {
-    // One more limb holds a packet's length and sender.
+    // A sender's queue of that size is rounded up by less than a limb. One more holds a packet's length and sender.
+    let bytes = bytes.saturating_add(8);
     (layout.shares.len() + 1) * reader_memory(bytes) + bytes.div_ceil(8) + 1
 }
 
@@ -101,9 +103,12 @@ impl<'a, const SHARES: usize> Delivery<'a, SHARES> {
         self.arrivals.queue.pop(self.arrivals.bytes);
     }
 
-    pub(super) fn lost(&self) -> u64 {
-        let readers = self.relays.iter().flatten().chain([&self.source]);
-        readers.map(PacketReader::lost).sum::<u64>() + self.arrivals.dropped
+    pub(super) fn report(&self, status: &mut Status) {
+        (status.lost, status.overflows) = (self.arrivals.dropped, self.arrivals.dropped);
+        for reader in self.relays.iter().flatten().chain([&self.source]) {
+            status.lost += reader.lost();
+            status.is_cut |= reader.is_cut();
+        }
     }
 }
 

@@ -3,7 +3,7 @@
 //! The port's spare block goes back and forth through it. A flag says whose turn it is, so that neither side ever
 //! finds the lock taken, and a side with nothing to do pays for one load.
 
-use portable_atomic::{AtomicU8, AtomicU32, Ordering};
+use portable_atomic::{AtomicBool, AtomicU8, AtomicU32, Ordering};
 use spin::mutex::SpinMutex;
 
 use super::maybe::Maybe;
@@ -46,10 +46,10 @@ impl Counter {
 #[derive(Debug)]
 pub(super) struct Handover<'a> {
     stage: AtomicU8,
+    is_locked: AtomicBool,
     block: SpinMutex<Maybe<Block<&'a mut [u64]>>>,
     pub(super) late: Counter,
     pub(super) lost_locks: Counter,
-    /// What the port has missed in its current search.
     pub(super) missed: Counter,
 }
 
@@ -57,6 +57,7 @@ impl<'a> Handover<'a> {
     pub(super) const fn new() -> Self {
         Self {
             stage: AtomicU8::new(Stage::Nothing as u8),
+            is_locked: AtomicBool::new(false),
             block: SpinMutex::new(Maybe::Empty),
             late: Counter::new(),
             lost_locks: Counter::new(),
@@ -67,9 +68,19 @@ impl<'a> Handover<'a> {
     /// Only while neither side runs.
     pub(super) fn clear(&self) {
         self.take();
+        self.set_locked(false);
         for counter in [&self.late, &self.lost_locks, &self.missed] {
             counter.set(0);
         }
+    }
+
+    /// Whether the port is in step.
+    pub(super) fn is_locked(&self) -> bool {
+        self.is_locked.load(Ordering::Relaxed)
+    }
+
+    pub(super) fn set_locked(&self, is_locked: bool) {
+        self.is_locked.store(is_locked, Ordering::Relaxed);
     }
 
     /// A look at the stage that does not wait for the other side's writes.

@@ -71,7 +71,7 @@ impl<'a, I: Input, const SHARES: usize> Node<'a, I, SHARES> {
     }
 
     /// Makes it node `node` of a protected code with lag 2, in at least [`memory`](super::memory) limbs. Its queue
-    /// takes all limbs that are left over. A node that has run before forgets everything.
+    /// takes all limbs that are left over. A node that has run before forgets everything; stop its timer first.
     ///
     /// # Errors
     /// Those of [`check`](super::check); [`Misuse::NoSuchNode`], [`Misuse::MemoryTooSmall`],
@@ -135,7 +135,8 @@ impl<'a, I: Input, const SHARES: usize> Node<'a, I, SHARES> {
     /// see [`Status::confirmed`].
     ///
     /// # Errors
-    /// [`Misuse::QueueFull`], [`Misuse::PacketTooLong`] if it can never fit, [`Misuse::NoShare`] at any other node,
+    /// [`Misuse::QueueFull`], [`Misuse::PacketTooLong`] if it can never fit the queue or has more than
+    /// 253 bytes under an acknowledged code, [`Misuse::NoShare`] at any other node,
     /// [`Misuse::NotStarted`] or [`Misuse::Busy`].
     pub fn send(&self, packet: &[u8]) -> Result<u64, Misuse> {
         self.worker()?
@@ -168,10 +169,8 @@ impl<'a, I: Input, const SHARES: usize> Node<'a, I, SHARES> {
             .report(&mut status);
         (status.late, status.lost_locks) =
             (self.handover.late.get(), self.handover.lost_locks.get());
-        status.link.missed = status
-            .link
-            .missed
-            .wrapping_add(self.handover.missed.get().into());
+        (status.link.missed, status.is_locked) =
+            (self.handover.missed.get().into(), self.handover.is_locked());
         Ok(status)
     }
 

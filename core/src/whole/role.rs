@@ -102,7 +102,8 @@ impl<const SHARES: usize> Role for (Sink<'_>, Delivery<'_, SHARES>) {
     }
 
     fn report(&self, status: &mut Status) {
-        (status.link, status.lost) = (self.0.health(), self.1.lost());
+        status.link = self.0.health();
+        self.1.report(status);
     }
 }
 
@@ -121,5 +122,6 @@ impl Role for (Sink<'_>, Inbox<&mut [u64]>) {
 
     fn report(&self, status: &mut Status) {
         (status.link, status.lost) = (self.0.health(), self.1.lost());
+        status.overflows = self.1.overflows();
     }
 }

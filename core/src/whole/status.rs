@@ -17,14 +17,19 @@ pub struct Status {
     pub repeated: u64,
     /// The packets that the sink knows to have lost: on the way, or for want of room in its queue.
     pub lost: u64,
+    /// How often the sink's queue had no room for a packet. Under an acknowledged code the source then repeats it.
+    pub overflows: u64,
     /// The steps that came too late, because [`work`](super::Node::work) was called too seldom or took too long.
     /// The node was silent in their place.
     pub late: u32,
     /// How often a relay or the sink has lost the boundaries of blocks in the middle of a transmission, through a
-    /// fault, a late step or a predecessor that broke off.
+    /// fault, a late step, a refusal or a predecessor that broke off.
     pub lost_locks: u32,
-    /// Whether a relay or the sink is in step with a transmission. It is not on a quiet line.
+    /// Whether the node knows the boundaries of blocks. The source always does, and no other node on a quiet line.
     pub is_locked: bool,
+    /// Whether the sink has a packet that was damaged or has only begun, and that `lost` does not count yet. Only a later
+    /// packet's number tells how many are missing. An acknowledged code never sets this.
+    pub is_cut: bool,
     /// Whether the source of an acknowledged code takes the line for down; see
     /// [`Outbox::is_down`](crate::acknowledged::Outbox::is_down).
     pub is_down: bool,

@@ -3,12 +3,13 @@
 use super::handover::{Handover, Stage};
 use super::input::{Action, Input};
 use crate::port::Port;
-use crate::turn::Block;
 
 #[derive(Debug)]
 #[repr(C)]
 pub(super) struct Ticker<'a, I: Input> {
     action: Action,
+    /// What the port has missed in its earlier searches.
+    missed: u32,
     port: Port<&'a mut [u64]>,
     clock: I::Clock,
 }
@@ -23,6 +24,7 @@ impl<'a, I: Input> Ticker<'a, I> {
         };
         Self {
             action,
+            missed: 0,
             port,
             clock: input.clock(),
         }
@@ -31,44 +33,45 @@ impl<'a, I: Input> Ticker<'a, I> {
     #[inline(always)]
     pub(super) fn tick(&mut self, heard: I::Heard, handover: &Handover<'a>) -> Action {
         if I::tick(&mut self.clock, &mut self.port, heard, &mut self.action) {
-            hand_over(&mut self.port, handover);
+            self.hand_over(handover);
         }
         self.action
     }
-}
 
-/// Passes the port's block to the main loop if it waits for its step, or takes it back.
-#[inline(never)]
-fn hand_over<'a>(port: &mut Port<&'a mut [u64]>, handover: &Handover<'a>) {
-    if !port.has_block() {
-        return match handover.stage() {
-            Stage::Nothing | Stage::Heard => {}
-            stage => take_back(port, handover, stage),
-        };
+    /// Shows the port's state to the main loop, and passes its block there if that waits for its step, or takes it back.
+    #[inline(never)]
+    fn hand_over(&mut self, handover: &Handover<'a>) {
+        handover.set_locked(!self.port.is_searching());
+        if self.port.is_searching() {
+            handover
+                .missed
+                .set(self.missed.wrapping_add(self.port.surely_missed()));
+        }
+        match handover.stage() {
+            Stage::Heard => {}
+            Stage::Nothing => self.hand_out(handover),
+            stage => self.take_back(handover, stage),
+        }
     }
-    match port.take() {
-        Some(block) => hand_out(block, handover),
-        None if port.is_searching() => handover.missed.set(port.missed()),
-        None => {}
-    }
-}
 
-#[inline(never)]
-fn hand_out<'a>(block: Block<&'a mut [u64]>, handover: &Handover<'a>) {
-    // The block carries that count from here on.
-    handover.missed.set(0);
-    handover.put(block, Stage::Heard);
-}
-
-#[inline(never)]
-fn take_back<'a>(port: &mut Port<&'a mut [u64]>, handover: &Handover<'a>, stage: Stage) {
-    let is_late = handover
-        .take()
-        .is_some_and(|block| port.give(block).is_err());
-    if is_late {
-        handover.late.increment();
+    fn hand_out(&mut self, handover: &Handover<'a>) {
+        if let Some(block) = self.port.take() {
+            self.missed = self.missed.wrapping_add(block.missed);
+            handover.missed.set(self.missed);
+            handover.put(block, Stage::Heard);
+        }
     }
-    if stage == Stage::Failed || is_late && !port.is_source() {
-        handover.lost_locks.increment();
+
+    #[inline(never)]
+    fn take_back(&mut self, handover: &Handover<'a>, stage: Stage) {
+        let is_late = handover
+            .take()
+            .is_some_and(|block| self.port.give(block).is_err());
+        if is_late {
+            handover.late.increment();
+        }
+        if stage == Stage::Failed || is_late && !self.port.is_source() {
+            handover.lost_locks.increment();
+        }
     }
 }

@@ -11,7 +11,7 @@ use crate::id::NodeId;
 use crate::layout::Layout;
 use crate::node::{relay::Relay, sink::Sink, source::Source};
 use crate::packet::writer::PacketWriter;
-use crate::turn::Block;
+use crate::turn::{Block, Verdict};
 
 /// Says why a [`Node`](super::Node) cannot run a code, if it cannot.
 ///
@@ -28,8 +28,8 @@ pub fn check(layout: &Layout<'_>) -> Result<(), Misuse> {
 /// The limbs (`u64`) of memory for a [`Node`](super::Node) whose queue holds `queue` bytes; 0 if the code has no
 /// such node. A relay has a queue only if it has a share.
 ///
-/// A packet takes up to 2 more bytes in a sender's queue and up to 5 in the sink's, but one of `queue` bytes always
-/// fits. The source of an acknowledged code keeps the line busy from [`Layout::outbox_bytes`] on.
+/// A packet takes up to 2 more bytes in a sender's queue and up to 5 in the sink's, but the queue has room for one of
+/// `queue` bytes. The source of an acknowledged code keeps the line busy from [`Layout::outbox_bytes`] on.
 #[must_use]
 pub const fn memory(layout: &Layout<'_>, node: NodeId, queue: usize) -> usize {
     let queue = match (node.0, layout.is_acknowledged()) {
@@ -67,8 +67,8 @@ enum Parts<'a, const SHARES: usize> {
 #[derive(Debug)]
 pub(super) struct Worker<'a, const SHARES: usize> {
     node: NodeId,
-    /// The kind of the last block that it has heard, in which a fault counts as off.
-    last: Kind,
+    /// Whether the last block that it has heard had a message.
+    had_message: bool,
     sent: u64,
     /// A `match` would link all roles. Only [`new`](Self::new) names this function, so firmware whose node and code
     /// are constants links one.
@@ -97,7 +97,7 @@ impl<'a, const SHARES: usize> Worker<'a, SHARES> {
             ($variant:ident, $($part:expr),+) => {
                 Self {
                     node,
-                    last: Kind::Off,
+                    had_message: false,
                     sent: 0,
                     role: |parts| match parts {
                         Parts::$variant(role) => role,
@@ -155,12 +155,17 @@ impl<'a, const SHARES: usize> Worker<'a, SHARES> {
         let heard = self.role().step(block);
         debug_assert!(heard.is_ok(), "all parts have the same code");
         let heard = heard.unwrap_or(Ok(Content::Off)).map(Content::kind);
-        match (
-            core::mem::replace(&mut self.last, heard.unwrap_or(Kind::Off)),
-            heard,
-        ) {
-            (_, Err(_)) | (Kind::Message, Ok(Kind::Off)) => Stage::Failed,
-            _ => Stage::Stepped,
+        let had_message = core::mem::replace(&mut self.had_message, heard == Ok(Kind::Message));
+        let has_failed = match heard {
+            Ok(Kind::Off) => had_message,
+            // The sink of an acknowledged code may refuse a block.
+            Ok(_) => block.outcome.verdict == Verdict::Off,
+            Err(_) => true,
+        };
+        if has_failed {
+            Stage::Failed
+        } else {
+            Stage::Stepped
         }
     }
 
@@ -189,7 +194,6 @@ impl<'a, const SHARES: usize> Worker<'a, SHARES> {
 
     /// Fills in all but what the interrupt counts.
     pub(super) fn report(&mut self, status: &mut Status) {
-        status.is_locked = self.last != Kind::Off;
         self.role().report(status);
     }
 }

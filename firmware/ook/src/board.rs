@@ -39,7 +39,7 @@ pub fn start(hertz: u32) {
 
         pins.out.write(|levels| levels.bits(1 << SERIAL));
         for pin in [TRANSMITTER, ROW, COLUMN, SERIAL] {
-            pins.pin_cnf[pin].write(|pin| pin.dir().output());
+            pins.pin_cnf[pin].write(|pin| pin.dir().output().drive().s0h1());
         }
         pins.pin_cnf[RECEIVER].write(|pin| pin.input().connect().pull().pulldown());
 

@@ -10,6 +10,7 @@ mod code;
 use nrf51_pac::interrupt;
 use panic_halt as _;
 use relay_timing_core::NodeId;
+use relay_timing_core::acknowledged::MAX_PACKET;
 use relay_timing_core::whole::{Action, Node, Samples, memory};
 
 /// Its number: 1, unless the build had another in `RELAY_TIMING_NODE`.
@@ -45,7 +46,7 @@ fn main() -> ! {
         cortex_m::asm::wfi();
         match (NODE.work(), ID.0) {
             (true, 0) => send(&mut line),
-            (true, code::SINK) => print(&mut line),
+            (true, code::SINK) => print(),
             _ => {}
         }
     }
@@ -63,9 +64,11 @@ fn send(line: &mut [u8; 11]) {
     }
 }
 
-/// Prints the lines that have arrived. Each takes a millisecond, and a block a hundred.
-fn print(line: &mut [u8]) {
-    while let Ok(Some(packet)) = NODE.receive(line) {
+/// Prints the lines that have arrived. Each takes a millisecond, and a block a hundred. Its buffer needs the stack only between steps.
+#[inline(never)]
+fn print() {
+    let mut line = [0; MAX_PACKET];
+    while let Ok(Some(packet)) = NODE.receive(&mut line) {
         board::print(&line[..packet.len]);
     }
 }

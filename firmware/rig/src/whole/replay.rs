@@ -41,6 +41,7 @@ pub fn counts(status: &Status) -> Vec<u64> {
         status.confirmed,
         status.repeated,
         status.lost,
+        status.overflows,
         timing,
     ]
 }
@@ -97,7 +98,7 @@ pub fn run(cpu: Cpu, image: &Path, script: &Script) -> Result<Run> {
         let [interrupt, main] = [interrupt, main].map(|counts| cpu.instructions(counts as u32));
         costs.push(Cost { interrupt, main });
     }
-    let mut status = (0..10)
+    let mut status = (0..11)
         .map(|_| read(output).map(u64::from_le_bytes))
         .collect::<Result<Vec<_>>>()?;
     status.pop();

@@ -79,6 +79,7 @@ struct Comparison {
 }
 
 impl Comparison {
+    #[cfg_attr(target_os = "none", inline(never))]
     fn add(&mut self, heard: Slot, expected: Slot) {
         let distance = usize::from(heard != expected) << usize::from(heard != Slot::ERASED);
         (self.slots, self.distance) = (self.slots + 1, self.distance + distance);

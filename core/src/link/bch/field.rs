@@ -84,6 +84,7 @@ impl<'a> Field<'a> {
 
     /// The negative. In odd characteristic −1 lies half way round the powers of α.
     #[must_use]
+    #[cfg_attr(target_os = "none", inline(never))]
     pub fn negate(self, a: u32) -> u32 {
         match self.zero() % 2 {
             0 => self.multiply(a, self.zero() / 2),

@@ -148,12 +148,7 @@ fn packets_cross_every_kind_of_line_which_then_falls_silent() {
             assert_eq!(line.nodes[0].send(&packet), Ok(number));
         }
         line.run(130);
-        assert_eq!(
-            line.received(),
-            from_source(packets()),
-            "{}",
-            line.code.to_toml()
-        );
+        assert_eq!(line.received(), from_source(packets()), "{:?}", line.code);
         let confirmed = if line.code.is_acknowledged() { 5 } else { 0 };
         assert_eq!(line.health(0).confirmed, confirmed);
         for status in (0..line.nodes.len()).map(|id| line.health(id)) {

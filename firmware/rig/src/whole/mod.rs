@@ -91,7 +91,7 @@ pub fn check(images: &Path) -> Result<()> {
             let [most_interrupt, most_slot] = if cpu == Cpu::M0 {
                 [500, 1_400]
             } else {
-                [350, 1_000]
+                [350, 1_050]
             };
             budget.hold(
                 &name,

@@ -44,7 +44,7 @@ fn main() {
         );
         let codes = [Medium::Directed, Medium::Shared]
             .map(|medium| builder.clone().medium(medium).build().unwrap());
-        let times = race(codes.iter().flat_map(relays).collect());
+        let times = race(31, codes.iter().flat_map(relays).collect());
         let (directed, shared) = times.split_at(count);
         let ratios = shared
             .iter()

@@ -7,8 +7,7 @@ use std::hint::black_box;
 
 use fec::reed_solomon::{Decoder, Encoder, PRIMITIVE_POLYNOMIAL_8_4_3_2_0 as FIELD};
 use itertools::Itertools;
-use relay_timing::relay_timing_core::internal::LinkCode;
-use relay_timing::{Code, NodeId, Pattern, Relay, Slot, Word};
+use relay_timing::{Code, NodeId, Relay, Sink, Slot, Word};
 
 use race::{BLOCKS, Rival, race, words};
 
@@ -46,19 +45,22 @@ fn relays() {
         let [clean, protected] =
             [builder.clone(), builder.noise(1e-3)].map(|builder| builder.build().unwrap());
         let corrects = protected.protection().unwrap().corrects()[0];
-        let times = race(vec![
-            steps(&clean, |_| Vec::new()),
-            steps(&protected, |_| Vec::new()),
-            steps(&protected, |slots| {
-                slots
-                    .into_iter()
-                    .filter(|_| fastrand::f64() < 1e-3)
-                    .collect()
-            }),
-            steps(&protected, |slots| {
-                fastrand::choose_multiple(slots, corrects)
-            }),
-        ]);
+        let times = race(
+            31,
+            vec![
+                steps(&clean, |_| Vec::new()),
+                steps(&protected, |_| Vec::new()),
+                steps(&protected, |slots| {
+                    slots
+                        .into_iter()
+                        .filter(|_| fastrand::f64() < 1e-3)
+                        .collect()
+                }),
+                steps(&protected, |slots| {
+                    fastrand::choose_multiple(slots, corrects)
+                }),
+            ],
+        );
         let ratios = times[1..]
             .iter()
             .map(|time| format!("{:.1} times", time / times[0]));
@@ -66,18 +68,14 @@ fn relays() {
     }
 }
 
-/// Reed-Solomon (255, 223), which is the one code that both have.
+/// Reed-Solomon (255, 223), which is the one code that both have. Our side also turns the letters into a message.
 fn decoders() {
     let file = "format = 2\nq = 255\nblock = 323\nweights = []\nnoise = [0]\ncorrects = [16]\nparity_slots = 100";
     let code = Code::from_toml(file).unwrap();
-    let (parity, covered) = (
-        code.layout().parities()[0],
-        Pattern::silent(223).complement(),
-    );
     println!(
         "\n| wrong slots of 255 | this decoder, µs | `fec` | times as fast |\n|--:|--:|--:|--:|"
     );
-    for wrong in [0, 1, 4, 16] {
+    for wrong in [0, 1, 2, 4, 8, 12, 16] {
         let (mut ours, mut encoder) = (words(&code), Encoder::new(FIELD, 1, 1, 32));
         let mut theirs = vec![[0; 255]; BLOCKS];
         for (ours, theirs) in ours.iter_mut().zip(&mut theirs) {
@@ -90,16 +88,11 @@ fn decoders() {
                 theirs[slot] ^= error;
             }
         }
-        let (mut block, mut memory) = ([0; 323], vec![0; parity.memory()]);
+        let mut sink = Sink::new(&code);
         let (mut decoder, mut message) = (Decoder::new(FIELD, 1, 1, 32), [0; 223]);
         let correct = || {
             for word in &ours {
-                block.copy_from_slice(Slot::as_bytes(word));
-                black_box(
-                    parity
-                        .decode(&mut block, covered.as_limbs(), &mut memory)
-                        .unwrap(),
-                );
+                black_box(sink.decode(word).unwrap());
             }
         };
         let decode = || {
@@ -107,7 +100,7 @@ fn decoders() {
                 .iter()
                 .for_each(|word| _ = black_box(decoder.decode(word, &mut message).unwrap()))
         };
-        let times = race(vec![Box::new(correct), Box::new(decode)]);
+        let times = race(31, vec![Box::new(correct), Box::new(decode)]);
         println!(
             "| {wrong} | {:.2} | {:.2} | {:.1} |",
             times[0],

@@ -15,6 +15,19 @@ pub const MAX_PROTECTED_BLOCK: usize = 16_384;
 /// The largest probability of a wrong slot that a code can be planned for.
 pub const MAX_NOISE: f64 = 0.1;
 
+/// The lowest SNR, in dB, that a soft code can be planned for. These four limits are those within which losses have
+/// been counted.
+pub const MIN_SOFT_SNR: f64 = 6.0;
+
+/// The highest SNR, in dB, that a soft code can be planned for.
+pub const MAX_SOFT_SNR: f64 = 18.0;
+
+/// The lowest loss that a soft code can be planned for.
+pub const MIN_SOFT_LOSS: f64 = 1e-5;
+
+/// The highest loss that a soft code can be planned for.
+pub const MAX_SOFT_LOSS: f64 = 0.1;
+
 /// Most bytes in a packet.
 pub const MAX_PACKET: usize = relay_timing_core::MAX_PACKET;
 

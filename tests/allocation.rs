@@ -99,6 +99,7 @@ fn codes() -> impl Iterator<Item = Code> {
         Code::builder().block(4_096).table_budget(0),
         Code::builder().order(Order::Lexicographic),
         Code::builder().relays(12),
+        Code::builder().soft(12.0),
         Code::builder().share(NodeId(3), 900),
         Code::builder().share(NodeId(1), 90).share(NodeId(2), 90),
         Code::builder().scheme(Scheme::Blind).share(NodeId(1), 400),

@@ -6,22 +6,21 @@ use itertools::Itertools;
 use relay_timing::{Code, Message, Source, Word};
 
 pub const BLOCKS: usize = 1_000;
-const ROUNDS: usize = 31;
 
 /// Something that handles `BLOCKS` blocks.
 pub type Rival<'a> = Box<dyn FnMut() + 'a>;
 
 /// The microseconds for one block of each.
-pub fn race(mut rivals: Vec<Rival<'_>>) -> Vec<f64> {
+pub fn race(rounds: usize, mut rivals: Vec<Rival<'_>>) -> Vec<f64> {
     let mut times = vec![Vec::new(); rivals.len()];
-    for _ in 0..ROUNDS {
+    for _ in 0..rounds {
         for (rival, times) in rivals.iter_mut().zip(&mut times) {
             let start = Instant::now();
             rival();
             times.push(start.elapsed().as_secs_f64() * 1e6 / BLOCKS as f64);
         }
     }
-    let median = |times: Vec<f64>| times.into_iter().sorted_by(f64::total_cmp).nth(ROUNDS / 2);
+    let median = |times: Vec<f64>| times.into_iter().sorted_by(f64::total_cmp).nth(rounds / 2);
     times.into_iter().filter_map(median).collect()
 }
 

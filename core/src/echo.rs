@@ -27,18 +27,23 @@ pub(crate) enum Echo<'a> {
 /// The type of [`is_heard`].
 pub(crate) type Test = fn(Echo<'_>, Range<usize>, &[Slot]) -> bool;
 
-/// Whether a block has an echo, and nothing in the `quiet` slots.
-pub(crate) fn is_heard(echo: Echo<'_>, quiet: Range<usize>, block: &[Slot]) -> bool {
+/// Whether a block has an echo, and nothing in the `quiet` slots. `SOFT` slots count by their hard decisions.
+pub(crate) fn is_heard<const SOFT: bool>(
+    echo: Echo<'_>,
+    quiet: Range<usize>,
+    block: &[Slot],
+) -> bool {
     let (mut sound, mut silence) = (Comparison::default(), Comparison::default());
+    let decide = |heard: Slot| if SOFT { heard.decided() } else { heard };
     match echo {
         Echo::Answer(kind, slots) => {
             for (index, &heard) in block[slots].iter().enumerate() {
-                sound.add(heard, answer_letter(kind, index));
+                sound.add(decide(heard), answer_letter(kind, index));
             }
         }
         Echo::Beacon(beacon) => {
             for (&heard, &letter) in block[beacon.slots()].iter().zip(beacon.letters) {
-                sound.add(heard, Slot::from_byte(letter));
+                sound.add(decide(heard), Slot::from_byte(letter));
             }
         }
         Echo::Word {
@@ -48,7 +53,7 @@ pub(crate) fn is_heard(echo: Echo<'_>, quiet: Range<usize>, block: &[Slot]) -> b
             q,
         } => {
             mask::any(slots, |slot| {
-                let heard = block[start + slot];
+                let heard = decide(block[start + slot]);
                 let is_symbol = heard.symbol().is_some_and(|symbol| symbol < q);
                 let symbol = if is_symbol { heard } else { Slot::from(true) };
                 sound.add(heard, letters.get(slot).copied().unwrap_or(symbol));
@@ -57,7 +62,7 @@ pub(crate) fn is_heard(echo: Echo<'_>, quiet: Range<usize>, block: &[Slot]) -> b
         }
     }
     for &heard in &block[quiet] {
-        silence.add(heard, Slot::SILENT);
+        silence.add(decide(heard), Slot::SILENT);
     }
     sound.is_close() && silence.is_close()
 }

@@ -29,11 +29,11 @@ pub enum Fault {
     /// A word that is well formed, but carries no message of the code.
     #[error("the word is not in the codebook")]
     NotInCodebook,
-    /// A block with more wrong slots than the link's parity corrects.
-    #[error("the block is beyond repair: its parity corrects {corrects} wrong slots")]
+    /// A block with more noise than the link's parity corrects.
+    #[error("the block is beyond repair{}", Reach(*corrects as usize))]
     #[non_exhaustive]
     BeyondRepair {
-        /// The most that it corrects.
+        /// The wrong slots that it is sure to correct, which is 0 under a soft code.
         corrects: u32,
     },
     /// On a shared medium, a block that follows a fault. A relay of a timing code reads no message until
@@ -52,6 +52,19 @@ pub enum Fault {
     /// dropped that one, and still waits for its own.
     #[error("the block belongs to a port with another block length")]
     ForeignBlock,
+}
+
+/// The end of the message for a block beyond repair, from the wrong slots that the parity is sure to correct.
+#[derive(Debug)]
+pub struct Reach(pub usize);
+
+impl core::fmt::Display for Reach {
+    fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+        match self.0 {
+            0 => f.write_str(": it has too much noise for its soft parity"),
+            corrects => write!(f, ": its parity corrects {corrects} wrong slots"),
+        }
+    }
 }
 
 impl Fault {

@@ -12,6 +12,7 @@ use core::ops::Range;
 use crate::id::NodeId;
 use crate::link::LinkCodes;
 pub use crate::link::bch::record::Parity;
+pub use crate::link::ldpc::record::SoftParity;
 use crate::{echo, limbs, mask};
 
 /// All that the nodes of one cascade must agree on.
@@ -195,6 +196,15 @@ impl<'a> Layout<'a> {
         }
     }
 
+    /// Makes it a soft code, with the parity of each link, the source's first.
+    #[must_use]
+    pub const fn with_soft_parities(self, parities: &'a [SoftParity<'a>]) -> Self {
+        Self {
+            link_codes: LinkCodes::ldpc(parities),
+            ..self
+        }
+    }
+
     /// Makes it a code for a shared medium, on which a node hears its successor too.
     #[must_use]
     pub const fn on_shared_medium(self) -> Self {
@@ -203,12 +213,15 @@ impl<'a> Layout<'a> {
     }
 
     /// Makes a protected code for a shared medium an [acknowledged](crate::acknowledged) one, whose sink
-    /// answers each block in these slots.
+    /// answers each block in these slots. It must have its parity already.
     #[must_use]
     pub const fn with_answer(self, slots: Range<usize>) -> Self {
         Self {
             answer: [slots.start, slots.end],
-            echo_test: Some(echo::is_heard),
+            echo_test: Some(match self.is_soft() {
+                true => echo::is_heard::<true>,
+                false => echo::is_heard::<false>,
+            }),
             ..self
         }
     }
@@ -294,13 +307,23 @@ impl<'a> Layout<'a> {
         self.parts
     }
 
-    /// The parity of each link, or none.
+    /// The BCH code of each link, or none.
     #[doc(hidden)]
     #[must_use]
     pub const fn parities(&self) -> &'a [Parity<'a>] {
         match self.link_codes {
             LinkCodes::Bch(parities, _) => parities,
-            LinkCodes::Unprotected => &[],
+            _ => &[],
+        }
+    }
+
+    /// The LDPC code of each link, or none.
+    #[doc(hidden)]
+    #[must_use]
+    pub const fn soft_parities(&self) -> &'a [SoftParity<'a>] {
+        match self.link_codes {
+            LinkCodes::Ldpc(parities, _) => parities,
+            _ => &[],
         }
     }
 
@@ -315,6 +338,11 @@ impl<'a> Layout<'a> {
             place += 1;
         }
         None
+    }
+
+    /// Whether its links take soft slots.
+    pub(crate) const fn is_soft(&self) -> bool {
+        matches!(self.link_codes, LinkCodes::Ldpc(..))
     }
 
     /// Whether its links have parity, and its idle blocks a beacon.

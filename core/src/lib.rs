@@ -72,9 +72,13 @@ struct Examples;
 pub mod internal {
     pub use crate::codec::{Codecs, Payload};
     pub use crate::content::Kind;
+    pub use crate::error::Reach;
     pub use crate::idle::IdleSchedule;
-    pub use crate::link::bch::{field::Field, packing::Packing};
+    pub use crate::link::bch::{field::Field, kernels::BchKernels, packing::Packing};
     pub use crate::link::code::{LinkCode, Repair};
+    pub use crate::link::ldpc::encoder::accumulate;
+    pub use crate::link::ldpc::min_sum;
+    pub use crate::link::ldpc::record::{Edge, LANES, staircase};
     pub use crate::station::{Station, sizes::Sizes};
 
     pub mod limbs {

@@ -13,6 +13,9 @@ use core::fmt;
 #[repr(transparent)]
 pub struct Slot(u8);
 
+/// The certainty of a soft slot whose log-likelihood ratio is infinite.
+pub(crate) const CERTAIN: u8 = 126;
+
 impl Slot {
     /// No transmission; `N` in text.
     pub const SILENT: Self = Self(0);
@@ -28,6 +31,65 @@ impl Slot {
         match symbol.checked_add(1) {
             Some(byte) => Some(Self(byte)),
             None => None,
+        }
+    }
+
+    /// A *soft slot*: what a receiver has heard of on-off keying, as the log-likelihood ratio
+    /// ln P(heard | silence) − ln P(heard | carrier). Only the nodes of a soft code can use it; any other
+    /// protected code takes it for an erasure.
+    ///
+    /// The ratio is kept in steps of 0.5. A NaN says nothing, and an infinity is certain.
+    ///
+    /// ```
+    /// use relay_timing_core::Slot;
+    ///
+    /// // Silence is level 0, a carrier is level 1, and the noise has this variance.
+    /// let (level, variance) = (0.8, 0.1);
+    /// assert_eq!(Slot::from_llr((0.5 - level) / variance), Slot::from_llr_halves(-6));
+    /// assert_eq!(Slot::from_llr(f32::NAN), Slot::ERASED);
+    /// ```
+    #[must_use]
+    #[inline]
+    pub const fn from_llr(llr: f32) -> Self {
+        match llr.is_infinite() {
+            true => Self::soft(CERTAIN, llr < 0.0),
+            false => Self::from_llr_halves((2.0 * llr + 0.5f32.copysign(llr)) as i32),
+        }
+    }
+
+    /// The same without floats, from twice the ratio. Beyond ±125 it counts as that, and 0 is
+    /// [`ERASED`](Self::ERASED).
+    #[must_use]
+    #[inline]
+    pub const fn from_llr_halves(halves: i32) -> Self {
+        match halves.unsigned_abs() {
+            0 => Self::ERASED,
+            size if size < CERTAIN as u32 => Self::soft(size as u8, halves < 0),
+            _ => Self::soft(CERTAIN - 1, halves < 0),
+        }
+    }
+
+    /// The lowest bit of a soft slot is its hard decision.
+    #[inline]
+    const fn soft(certainty: u8, is_carrier: bool) -> Self {
+        Self(certainty << 1 | is_carrier as u8)
+    }
+
+    /// Under a soft code, the size of its ratio in halves. That is 0 for a hard slot, and `None` for an erased one.
+    #[inline]
+    pub(crate) const fn certainty(self) -> Option<u8> {
+        match self.0 >> 1 {
+            size @ ..=CERTAIN => Some(size),
+            _ => None,
+        }
+    }
+
+    /// Under a soft code, its hard decision.
+    #[inline]
+    pub(crate) const fn decided(self) -> Self {
+        match self.certainty() {
+            Some(_) => Self(self.0 & 1),
+            None => Self::ERASED,
         }
     }
 

@@ -8,7 +8,7 @@ use itertools::Itertools;
 use super::curve::Curve;
 use super::error::check_relays;
 use super::search::largest;
-use super::{Error, Hop, Transitions};
+use super::{Decisions, Error, Hop, Noise, Transitions};
 use crate::medium::Medium;
 use crate::word::Alphabet;
 
@@ -107,6 +107,14 @@ impl Chain {
     /// The cascade on the links of a code; see [`Hop::of_links`].
     pub(crate) fn of_links(medium: Medium, links: &[Alphabet], flips: &[f64]) -> Self {
         Self::on(medium, &Hop::of_links(links, flips)).expect("a code has fewer relays")
+    }
+
+    /// The cascade on the links of a soft code.
+    pub(crate) fn of_snrs(medium: Medium, snrs: &[f64]) -> Self {
+        let links = snrs
+            .iter()
+            .map(|&snr| Noise::of(snr).transitions(Decisions::Soft));
+        Self::over(medium, &links.collect_vec()).expect("two letters always have a best input")
     }
 
     /// The bits per slot that the source can send to the sink, to within 1e-9. On clean links no code

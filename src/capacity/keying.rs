@@ -30,8 +30,13 @@ impl Noise {
         if !(-MAX_SNR..=MAX_SNR).contains(&snr) {
             return Err(Error::SnrOutOfRange { snr, max: MAX_SNR });
         }
+        Ok(Self::of(snr))
+    }
+
+    /// The noise at an SNR that is in range.
+    pub(crate) fn of(snr: f64) -> Self {
         let deviation = libm::exp10(-snr / 20.0);
-        Ok(Self { deviation })
+        Self { deviation }
     }
 
     /// Q(1/2σ): the probability that a hard decision is wrong. At 14 dB it is 0.0061.

@@ -49,7 +49,6 @@ pub use conditions::Conditions;
 pub use error::Error;
 pub use hop::Hop;
 pub use keying::Decisions;
-#[cfg(feature = "std")]
 pub(crate) use keying::Noise;
 pub use link::Link;
 pub use region::{RatePair, Region, RegionKind};

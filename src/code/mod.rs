@@ -60,7 +60,7 @@ impl Code {
         CodeBuilder::default()
     }
 
-    /// Starts another code with this one's medium, links, block, lag, noise, loss and acknowledgements, to
+    /// Starts another code with this one's medium, links, block, lag, noise or SNRs, loss and acknowledgements, to
     /// compare it with.
     ///
     /// ```
@@ -79,9 +79,12 @@ impl Code {
             .links(links)
             .block(self.block())
             .lag(self.0.spec.lag);
-        match self.protection() {
-            Some(protection) => builder.link_noise(protection.noise()).loss(protection.loss),
-            None => builder,
+        match (self.protection(), self.soft()) {
+            (Some(protection), Some(snrs)) => builder.link_soft(snrs).loss(protection.loss),
+            (Some(protection), None) => {
+                builder.link_noise(protection.noise()).loss(protection.loss)
+            }
+            (None, _) => builder,
         }
     }
 
@@ -139,10 +142,15 @@ impl Code {
         rules(self.scheme()).lag(&self.0.spec)
     }
 
-    /// Its parity, if it was planned for [`noise`](CodeBuilder::noise).
+    /// Its parity, if it was planned for [`noise`](CodeBuilder::noise) or is [`soft`](CodeBuilder::soft).
     #[must_use]
     pub fn protection(&self) -> Option<&Protection> {
         self.0.spec.protection.as_ref()
+    }
+
+    /// The SNR of each link, if it is a soft code.
+    pub(crate) fn soft(&self) -> Option<&[f64]> {
+        self.0.spec.soft()
     }
 
     /// The slots in a block, parity included: the paper's n.
@@ -251,6 +259,9 @@ impl Code {
     }
 
     pub(crate) fn chain(&self) -> Chain {
+        if let Some(snrs) = self.soft() {
+            return Chain::of_snrs(self.medium(), snrs);
+        }
         Chain::of_links(
             self.medium(),
             self.links(),

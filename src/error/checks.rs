@@ -27,7 +27,6 @@ impl Error {
     }
 
     /// Checks that a real parameter is `allowed`, which `range` says in words.
-    #[cfg(feature = "std")]
     pub(crate) fn check_real(
         name: &'static str,
         value: f64,

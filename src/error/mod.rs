@@ -233,11 +233,11 @@ pub enum Error {
         /// The number tried.
         seeds: usize,
     },
-    /// A block with more wrong slots than the link's parity corrects.
-    #[error("the block is beyond repair: its parity corrects {corrects} wrong slots")]
+    /// A block with more noise than the link's parity corrects.
+    #[error("the block is beyond repair{}", relay_timing_core::internal::Reach(*corrects))]
     #[non_exhaustive]
     BeyondRepair {
-        /// The most that it corrects.
+        /// The wrong slots that it is sure to correct, which is 0 under a soft code.
         corrects: usize,
     },
     /// A block came back to its [`Port`](crate::Port) after its word was due.

@@ -16,7 +16,7 @@ use crate::stream::waveform::slot_clock;
 /// How often the links change a slot.
 #[derive(Clone, Debug, Default)]
 pub(super) enum Flips {
-    /// As often as the code was planned for, or never if there are other channels.
+    /// As often as the code was planned for, or never if there are other channels or the code is soft.
     #[default]
     Planned,
     All(f64),
@@ -155,12 +155,18 @@ impl Options {
         }
     }
 
+    /// The channels of the links. A soft code has its own SNRs, unless flips or other SNRs take their place.
+    pub(super) fn channels(&self, code: Option<&Code>) -> Channels {
+        let planned = code.filter(|_| matches!(self.flips, Flips::Planned));
+        self.channels.clone().or_snrs(planned.and_then(Code::soft))
+    }
+
     /// The flip rate at each depth, or one for all.
     pub(super) fn flips(&self, code: Option<&Code>) -> Result<Vec<f64>> {
         let flips = match (&self.flips, code) {
             (Flips::Planned, code) => code
                 .and_then(Code::protection)
-                .filter(|_| self.channels.is_empty())
+                .filter(|protection| self.channels.is_empty() && protection.soft().is_none())
                 .map_or(vec![0.0], |protection| protection.noise().to_vec()),
             (Flips::All(flip), _) => vec![*flip],
             (Flips::Each(_), None) => return refuse("the butterfly's links have one flip rate"),

@@ -10,6 +10,7 @@ use relay_timing_core::{NodeId, SlotClock};
 use super::accounting::{Accounting, Observer};
 use super::acknowledged::{AcknowledgedSink, AcknowledgedSource};
 use super::batch::InputQueue;
+use super::channel::Reception;
 use super::clock::Clock;
 use super::clocked::{Clocked, ClockedSink, PortNode, PortRelay, PortSink, PortSource, SlotRelay};
 use super::driver::{BlockRelay, BlockSink, Driver};
@@ -22,8 +23,9 @@ use super::report::Limits;
 use super::sampled::Sampled;
 use super::waveform::Oscillator;
 use super::xor::{Adder, Subtracter};
-use super::{Job, Link, Network};
+use super::{Channels, Job, Link, Network};
 use crate::acknowledged;
+use crate::capacity::Decisions;
 use crate::code::Code;
 use crate::error::{Error, Result, refuse};
 use crate::limits::{MAX_PACKET, MAX_SIMULATION_MEMORY};
@@ -67,6 +69,7 @@ pub(super) struct Setup<'a> {
     network: &'a Network,
     options: &'a Options,
     flips: Vec<f64>,
+    channels: Channels,
     sampling: Option<Sampling>,
     sources: BTreeMap<NodeId, StreamFormat>,
 }
@@ -88,6 +91,7 @@ impl<'a> Setup<'a> {
             network,
             options,
             flips,
+            channels: options.channels(network.code.as_ref()),
             sampling,
             sources: network.jobs().filter_map(channel).collect::<Result<_>>()?,
         };
@@ -217,13 +221,21 @@ impl<'a> Setup<'a> {
         self.options.medium(self.network.code.as_ref())
     }
 
+    fn decisions(&self) -> Decisions {
+        match self.network.code.as_ref().and_then(Code::soft) {
+            Some(_) => Decisions::Soft,
+            None => Decisions::Hard,
+        }
+    }
+
     fn limits(&self) -> Result<Option<Limits>> {
         let (network, options) = (self.network, self.options);
-        let channels = &options.channels;
-        if matches!(options.flips, Flips::Planned) && channels.is_empty() && !options.overhears {
+        let is_as_planned = matches!(options.flips, Flips::Planned) && options.channels.is_empty();
+        if is_as_planned && !options.overhears {
             return Ok(Some(network.limits));
         }
-        let chain = channels.chain(self.medium(), &network.path(), &self.flips)?;
+        let (path, decisions) = (network.path(), self.decisions());
+        let chain = (self.channels).chain(self.medium(), &path, &self.flips, decisions)?;
         Ok(chain.as_ref().map(Limits::of))
     }
 
@@ -233,20 +245,19 @@ impl<'a> Setup<'a> {
         &self,
         seeds: &mut SplitMix64,
     ) -> Result<(Vec<Vec<IncomingLink>>, Option<IncomingLink>)> {
-        let (network, channels) = (self.network, &self.options.channels);
+        let (network, channels) = (self.network, &self.channels);
+        let reception = match (self.sampling, self.decisions()) {
+            (Some(_), _) => Reception::Samples,
+            (None, Decisions::Soft) => Reception::SoftSlots,
+            (None, Decisions::Hard) => Reception::HardSlots,
+        };
         let (path, depths) = (network.path(), network.depths());
         let noises = channels.noises(&path)?;
         let mut link = |parent: usize, place: usize| {
             let (from, to) = (network.nodes[parent].id, network.nodes[place].id);
             let (link, depth) = (Link { from, to }, depths[parent.min(place)]);
             let noise = (self.flips[depth.min(self.flips.len() - 1)], noises[depth]);
-            let line = channels.open(
-                link,
-                path[depth],
-                noise,
-                seeds.next(),
-                self.sampling.is_some(),
-            )?;
+            let line = channels.open(link, path[depth], noise, seeds.next(), reception)?;
             // A node with two parents would hear a leak twice.
             let is_first = network.nodes[place]
                 .parents

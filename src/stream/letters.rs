@@ -15,13 +15,19 @@ pub(super) struct Letters {
     pub(super) alphabet: Alphabet,
     /// What `?` stands for, under a protected code.
     pub(super) erasure: Option<Slot>,
+    /// Whether every byte is a slot, as under a soft code.
+    pub(super) is_soft: bool,
 }
 
 impl Letters {
     pub(super) fn of(code: &Code) -> Self {
         let alphabet = code.alphabet();
         let erasure = code.protection().map(|_| Self::erasure_on(alphabet));
-        Self { alphabet, erasure }
+        Self {
+            alphabet,
+            erasure,
+            is_soft: code.soft().is_some(),
+        }
     }
 
     /// With 255 symbols no byte is left for an erasure, so silence is the guess.
@@ -39,6 +45,7 @@ impl Letters {
         };
         match self.alphabet.check(bytes) {
             Ok(()) => bytes.len(),
+            Err(_) if self.is_soft => bytes.len(),
             Err(_) => bytes.iter().take_while(is_valid).count(),
         }
     }

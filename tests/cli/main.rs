@@ -13,6 +13,7 @@ mod packets;
 mod pipes;
 mod shared_medium;
 mod simulate;
+mod soft;
 mod sweep;
 mod time_sharing;
 mod waveforms;

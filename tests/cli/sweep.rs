@@ -79,7 +79,8 @@ fn a_sweep_over_the_snr_draws_intervals_and_losses_only_where_blocks_were_lost()
     assert!(!picture.contains("capacity"));
 
     for (flags, cause) in [
-        ("--snr 12", "needs --hard"),
+        ("--snr 5", "from 6 to 18 dB"),
+        ("--snr 12 --hard --soft 12", "cannot be used with"),
         ("--snr 12 --hard --q 2", "needs q = 1"),
         ("--snr 12 --hard --flip 0.1", "cannot be used with"),
         ("--snr -3 --hard", "SNR -3 dB"),

@@ -6,8 +6,9 @@ use relay_timing::capacity::{Cascade, RegionKind};
 use relay_timing::network::{Network, Simulation};
 use relay_timing::{Code, Codebook, Message, NodeId, Pattern, Relay, Scheme, Slot, Word};
 
-use crate::common::{assert_delivers, assert_error, blind, builder, noise, seeded, streams};
+use crate::common::{assert_delivers, assert_error, blind, builder, noise, streams};
 use crate::nodes::{check_cascade, traffic};
+use crate::properties::seeded;
 
 proptest! {
     #![proptest_config(seeded(80))]

@@ -3,24 +3,12 @@
 use std::collections::BTreeMap;
 use std::fmt::Debug;
 
-use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 use relay_timing::stream::{Decoder, Encoder, Event, Forwarder};
 use relay_timing::{
     Alphabet, BigUint, Code, CodeBuilder, Gap, Medium, NodeId, Pattern, Scheme, Word,
 };
 
 pub const MEDIA: [Medium; 2] = [Medium::Directed, Medium::Shared];
-
-/// A property test that takes the same cases in every run.
-pub fn seeded(cases: u32) -> ProptestConfig {
-    ProptestConfig {
-        cases,
-        rng_seed: RngSeed::Fixed(2012),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    }
-}
 
 pub fn noise(len: usize, seed: u64) -> Vec<u8> {
     let mut bytes = vec![0; len];
@@ -290,4 +278,26 @@ pub fn gaps_at(code: &Code, node: NodeId, heard: &[Word], sent: &Streams) -> Vec
 pub fn assert_delivers(code: &Code, sent: &Streams, frame: usize) {
     let last = trace(code, sent, frame).pop().unwrap();
     assert_eq!(gaps_at(code, code.sink(), &last, sent), [], "{code:?}");
+}
+
+pub fn soft(snr: f64, block: usize, relays: usize) -> CodeBuilder {
+    Code::builder().soft(snr).block(block).relays(relays)
+}
+
+/// A soft code of each kind.
+pub fn soft_kinds() -> [Code; 6] {
+    let sharing = soft(13.0, 700, 3).share(NodeId(1), 20).share(NodeId(2), 30);
+    let builders = [
+        soft(8.0, 512, 2),
+        soft(16.0, 256, 3).lag(2).scheme(Scheme::Fixed),
+        soft(10.0, 600, 3).medium(Medium::Shared).lag(2),
+        soft(12.0, 512, 2)
+            .medium(Medium::Shared)
+            .scheme(Scheme::Fixed),
+        soft(10.0, 640, 2)
+            .link_soft([14.0, 9.5, 11.0])
+            .share(NodeId(1), 25),
+        sharing.time_sharing(true),
+    ];
+    builders.map(|builder| builder.build().unwrap())
 }

@@ -7,7 +7,8 @@ use proptest::prelude::*;
 use relay_timing::capacity::Unbounded;
 use relay_timing::{Codebook, NodeId, Pattern, Relay, Repeater, Slot, Word, round_trip};
 
-use crate::common::{below, forward, noise, seeded};
+use crate::common::{below, forward, noise};
+use crate::properties::seeded;
 
 fn is_sparse(word: &[Slot]) -> bool {
     let apart = word

@@ -4,8 +4,9 @@ use itertools::{Itertools, iproduct};
 use proptest::prelude::*;
 use relay_timing::{BigUint, Code, CodeBuilder, NodeId, Scheme};
 
-use crate::common::{assert_delivers, assert_error, binomial, power, seeded, streams};
+use crate::common::{assert_delivers, assert_error, binomial, power, streams};
 use crate::nodes::{check_cascade, traffic};
+use crate::properties::seeded;
 
 fn builder(links: &[u32], block: usize) -> CodeBuilder {
     Code::builder().links(links).block(block)

@@ -6,7 +6,8 @@ use proptest::prelude::*;
 use relay_timing::network::{Event, Link, Network, Report, Simulation, Tree};
 use relay_timing::{Alphabet, NodeId, Scheme, Slot};
 
-use crate::common::{assert_error, builder, code, noise, seeded};
+use crate::common::{assert_error, builder, code, noise};
+use crate::properties::seeded;
 
 const PAPERS_TREE: &str = "1-2,1-3,2-4,2-5,3-6,5-7,6-8";
 

@@ -8,9 +8,8 @@ use relay_timing::{
     BigUint, Code, Error, Message, NodeId, Order, Relay, Scheme, Sink, Slot, Source, Word, channel,
 };
 
-use crate::common::{
-    assert_error, below, builder, code, every_kind, power, seeded, six_messages, word,
-};
+use crate::common::{assert_error, below, builder, code, every_kind, power, six_messages, word};
+use crate::properties::seeded;
 
 /// Runs a timing or blind code on one message per seed, `None` for idle, and checks all that
 /// every node does. Every relay with a share offers a message with most of the source's.

@@ -5,7 +5,8 @@ use std::collections::HashSet;
 use proptest::prelude::*;
 use relay_timing::{BigUint, Error, Numbering, Order, Pattern};
 
-use crate::common::{all_patterns, assert_error, below, binomial, seeded};
+use crate::common::{all_patterns, assert_error, below, binomial};
+use crate::properties::seeded;
 
 const ORDERS: [Order; 2] = [Order::Halving, Order::Lexicographic];
 

@@ -5,7 +5,8 @@ use proptest::prelude::*;
 use relay_timing::reference::{Cascade, Node};
 use relay_timing::{BigUint, Code, Error, Medium, Message, NodeId, Slot, Word};
 
-use crate::common::{MEDIA, below, builder, seeded};
+use crate::common::{MEDIA, below, builder};
+use crate::properties::seeded;
 use crate::twin::run_beside_the_reference;
 
 /// Sends 30 blocks, some of them idle, and damages one word in `one_in`. Gives the messages that were

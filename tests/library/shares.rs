@@ -6,9 +6,10 @@ use relay_timing::capacity::{Cascade, RegionKind};
 use relay_timing::stream::Forwarder;
 use relay_timing::{BigUint, Error, Message, NodeId, Relay, Sink, Source};
 
-use crate::common::{assert_delivers, assert_error, builder, code, power, seeded, streams};
+use crate::common::{assert_delivers, assert_error, builder, code, power, streams};
 use crate::nodes::{check_cascade, traffic};
 use crate::planner::brute_force;
+use crate::properties::seeded;
 
 /// The fewest symbols that take `values` values, or more than any block has.
 fn symbols(q: u32, values: &BigUint) -> usize {

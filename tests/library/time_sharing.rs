@@ -5,8 +5,9 @@ use proptest::prelude::*;
 use relay_timing::capacity::{Cascade, RegionKind};
 use relay_timing::{Code, CodeBuilder, Error, NodeId, Scheme};
 
-use crate::common::{assert_delivers, assert_error, builder, seeded, streams};
+use crate::common::{assert_delivers, assert_error, builder, streams};
 use crate::nodes::{check_cascade, traffic};
+use crate::properties::seeded;
 
 /// Gives relay i + 1 a share of `bits[i]`, unless that is 0.
 fn with_shares(builder: CodeBuilder, bits: &[usize]) -> CodeBuilder {

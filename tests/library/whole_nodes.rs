@@ -7,7 +7,8 @@ use itertools::{Itertools, iproduct};
 use relay_timing::{Code, CodeBuilder, Medium, Misuse, NodeId, Scheme, Slot};
 use relay_timing_core::whole::{Action, Input, Node, Samples, Slots, Status, memory};
 
-use crate::common::{acknowledged, builder, noise, shared};
+use crate::common::{acknowledged, builder, noise, shared, soft};
+use crate::keying::llr;
 
 const QUEUE: usize = 512;
 
@@ -191,6 +192,44 @@ fn nodes_on_their_own_clocks_need_their_turnaround() {
     assert_eq!(sampled::<8>(8, 1), from_source(packets()));
     assert_eq!(sampled::<64>(11, 2), from_source(packets()));
     assert_eq!(sampled::<8>(8, 0), []);
+}
+
+#[test]
+fn a_soft_code_s_nodes_take_soft_slots_or_weigh_their_samples() {
+    let builder = soft(10.0, 640, 2)
+        .medium(Medium::Shared)
+        .lag(2)
+        .acknowledged(true);
+    let code = Box::leak(Box::new(builder.build().unwrap()));
+    let (mut slots, mut samples) = (
+        Line::new(code, QUEUE, Slots),
+        Line::new(code, QUEUE, Samples::<8>::new(8)),
+    );
+    slots.nodes[0].send(b"faint").unwrap();
+    samples.nodes[0].send(b"faint").unwrap();
+    let random = std::cell::RefCell::new(fastrand::Rng::with_seed(1));
+    let ratio = |heard, snr| llr(&mut random.borrow_mut(), heard, snr);
+    slots.run_with(50, None, |_, heard| {
+        Slot::from_llr(ratio(Slot::from(!heard.is_silent()), 10.0) as f32)
+    });
+    for id in (0..4).cycle().take(4 * 8 * 50 * code.block()) {
+        // Eight samples at 3 dB make a slot at 12 dB.
+        let level = 20_000.0 - 1_000.0 * ratio(samples.arriving(id), 3.0);
+        samples.actions[id] = samples.nodes[id].tick(level as u16);
+        samples.nodes[id].work();
+    }
+    let ends = [
+        (slots.received(), slots.health(0), slots.health(3)),
+        (samples.received(), samples.health(0), samples.health(3)),
+    ];
+    for (received, source, sink) in ends {
+        assert_eq!(
+            (received, source.confirmed),
+            (from_source(vec![b"faint".into()]), 1)
+        );
+        // Only a soft slot can be too faint to count.
+        assert!(sink.link.corrected > 0 && sink.link.erased > 0);
+    }
 }
 
 #[test]

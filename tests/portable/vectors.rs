@@ -24,7 +24,7 @@ fn vectors() -> Vec<(PathBuf, Code, Streams)> {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/vectors");
     assert_eq!(folders(&root.join("1")).count(), 11);
     assert_eq!(folders(&root.join("2")).count(), 12);
-    assert_eq!(folders(&root.join("3")).count(), 11);
+    assert_eq!(folders(&root.join("3")).count(), 14);
     let vector = |folder: PathBuf| {
         let code = Code::read_toml(File::open(folder.join("code.toml")).unwrap()).unwrap();
         let own = code.shares().iter().map(|share| (share.relay(), "own.bin"));
@@ -144,7 +144,7 @@ fn packets_are_still_written_and_read_as_stored() {
 
 #[test]
 fn a_relay_still_sends_the_stored_slots_for_a_bare_run() {
-    for (path, code) in vectors_with("heard.u8", 4) {
+    for (path, code) in vectors_with("heard.u8", 5) {
         let (heard, mut sent) = (File::open(&path).unwrap(), Vec::new());
         let mut pump = Pump::new(heard, &mut sent, &code, NodeId(1), SlotFormat::U8).unwrap();
         pump.run(|_| ()).unwrap();

@@ -13,8 +13,12 @@ pub(crate) struct Beacon<'a> {
     /// The slot of its first letter. All slots of the block outside the letters are silent.
     pub(crate) start: usize,
     pub(crate) letters: &'a [u8],
-    /// The largest letter. Any larger byte is an erasure.
+    /// The largest letter. Any larger byte is an erasure, unless it is a soft slot.
     pub(crate) q: u8,
+    /// If the link has soft slots, the [SNR](crate::layout::SoftParity::snr) that it is planned for; else 0.
+    pub(crate) snr: u8,
+    /// Its last letters, which a search compares.
+    pub(crate) compared: usize,
     /// The link's noise seldom puts more than `tolerance` of distance into `span` slots.
     pub(crate) tolerance: usize,
     pub(crate) span: usize,

@@ -5,10 +5,13 @@
 //! beacon. Any window within a frame holds a whole word and a whole run, so data does not pass for an
 //! idle block, even if it imitates the beacon.
 //!
+//! Under a soft code only the end of the beacon is compared. It still takes hard decisions.
+//!
 //! The transmissions need only a running sum. The beacon's slots are kept as bit planes, 32 slots to a
 //! `u32`, so that a few XORs compare them with its letters.
 
 use super::Beacon;
+use crate::slot::Slot;
 
 /// The slots in one group of planes.
 const GROUP: usize = u32::BITS as usize;
@@ -40,6 +43,8 @@ impl Plane {
 #[derive(Clone, Debug)]
 pub(crate) struct Search {
     q: u8,
+    /// The beacon's SNR, which is 0 unless the slots are soft.
+    pub(crate) snr: u8,
     planes_per_group: usize,
     /// The bit at which a slot enters the first group.
     entry: u32,
@@ -80,18 +85,19 @@ fn transmission(letter: u8, q: u8) -> usize {
 impl Search {
     /// The limbs of memory that its planes need.
     pub(crate) const fn memory(beacon: &Beacon<'_>) -> usize {
-        beacon.letters.len().div_ceil(GROUP) * planes_per_group(beacon.q)
+        beacon.compared.div_ceil(GROUP) * planes_per_group(beacon.q)
     }
 
     /// A search for a beacon in blocks of `block` slots.
     pub(crate) fn new(beacon: &Beacon<'_>, block: usize, planes: &mut [u64]) -> Self {
         let (len, planes_per_group) = (beacon.letters.len(), planes_per_group(beacon.q));
-        let (unused, mut own) = (len.next_multiple_of(GROUP) - len, 0);
+        let unused = beacon.compared.next_multiple_of(GROUP) - beacon.compared;
         planes.fill(0);
-        let planes: &mut [Plane] = bytemuck::cast_slice_mut(planes);
+        let planes: &mut [Plane] = bytemuck::cast_slice_mut(&mut planes[..Self::memory(beacon)]);
+        let mut own = 0;
         for (bit, &letter) in (unused..).zip(beacon.letters.iter().rev()) {
-            let group = &mut planes[bit / GROUP * planes_per_group..][..planes_per_group];
-            for (index, plane) in group.iter_mut().enumerate() {
+            let group = planes.iter_mut().skip(bit / GROUP * planes_per_group);
+            for (index, plane) in group.take(planes_per_group).enumerate() {
                 plane.expected |= (u32::from(letter) >> index & 1) << (bit % GROUP);
             }
             own += transmission(letter, beacon.q);
@@ -100,6 +106,7 @@ impl Search {
         let noise_in_silence = errors * (block - len).div_ceil(beacon.span);
         Self {
             q: beacon.q,
+            snr: beacon.snr,
             planes_per_group,
             entry: 1 << unused,
             block,
@@ -140,15 +147,16 @@ impl Search {
         self.transmissions > self.noise
     }
 
-    /// Takes the next letter, and says whether an idle block ends with it. `window` starts with a ring of
+    /// Takes the next slot, and says whether an idle block ends with it. `window` starts with a ring of
     /// one block, and `position` goes round it from call to call.
     pub(crate) fn push(
         &mut self,
         planes: &mut [u64],
         window: &mut [u8],
         position: usize,
-        letter: u8,
+        heard: Slot,
     ) -> bool {
+        let letter = heard.to_byte();
         let oldest = core::mem::replace(&mut window[position], letter);
         let mut transmissions = self.transmissions + transmission(letter, self.q);
         if self.heard < self.block {

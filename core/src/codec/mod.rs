@@ -1,9 +1,10 @@
 //! From messages to words and back. This is the one thing that has two forms: the [`plain`] one here,
-//! which needs no tables, and the tuned one of the `relay-timing` crate.
+//! which needs no tables, and the tuned one of the `relay-timing` crate, which also gives the link codes its kernels.
 
 pub(crate) mod plain;
 
 use crate::error::Fault;
+use crate::link::code::{LinkCode, Repair};
 
 /// What one word carries.
 #[derive(Debug)]
@@ -72,4 +73,31 @@ pub trait Codecs {
 
     /// `(number, digit) = (⌊number / values⌋, number mod values)`.
     fn pop_digit(&mut self, part: usize, number: &mut [u64], digit: &mut [u64]);
+
+    /// [`LinkCode::encode`] for the `code` of a link.
+    #[inline(always)]
+    fn protect(
+        &mut self,
+        (_link, code): (usize, &dyn LinkCode),
+        block: &mut [u8],
+        covered: &[u64],
+        memory: &mut [u64],
+    ) {
+        code.encode(block, covered, memory);
+    }
+
+    /// [`LinkCode::decode`] for the `code` of a link.
+    ///
+    /// # Errors
+    /// [`Fault::BeyondRepair`].
+    #[inline(always)]
+    fn correct(
+        &mut self,
+        (_link, code): (usize, &dyn LinkCode),
+        block: &mut [u8],
+        covered: &[u64],
+        memory: &mut [u64],
+    ) -> Result<Option<Repair>, Fault> {
+        code.decode(block, covered, memory)
+    }
 }

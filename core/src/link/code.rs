@@ -18,7 +18,7 @@ pub trait LinkCode {
     fn encode(&self, block: &mut [u8], covered: &[u64], memory: &mut [u64]);
 
     /// Corrects the covered slots, or gives `None` if the sender was off. A letter outside the
-    /// alphabet is an erasure.
+    /// alphabet is an erasure, or under a soft code a soft slot.
     ///
     /// # Errors
     /// [`Fault::BeyondRepair`].

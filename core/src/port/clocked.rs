@@ -15,6 +15,11 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Port<M> {
         self.len
     }
 
+    /// The [SNR](crate::layout::SoftParity::snr) of the link that it hears, or 0 if that takes hard slots.
+    pub(crate) fn snr(&self) -> u8 {
+        self.search.as_ref().map_or(0, |search| search.snr)
+    }
+
     pub(crate) fn is_source(&self) -> bool {
         self.is_source
     }

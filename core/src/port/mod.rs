@@ -272,6 +272,17 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Port<M> {
     /// Says whether that has completed a block for [`take`](Self::take).
     #[inline]
     pub fn hear(&mut self, heard: Slot) -> bool {
+        let needs_decision = self.is_searching && self.snr() > 0;
+        self.end_slot(if needs_decision {
+            heard.decided()
+        } else {
+            heard
+        })
+    }
+
+    /// The same for a caller that gives hard decisions during a search, as a slot clock does.
+    #[inline]
+    pub(crate) fn end_slot(&mut self, heard: Slot) -> bool {
         self.has_slot_begun = false;
         if self.is_searching {
             return self.search(heard) && self.lock();
@@ -294,7 +305,7 @@ impl<M: AsRef<[u64]> + AsMut<[u64]>> Port<M> {
             return false;
         };
         let window = bytemuck::cast_slice_mut(self.air.as_mut());
-        if search.push(self.planes.as_mut(), window, self.position, heard.to_byte()) {
+        if search.push(self.planes.as_mut(), window, self.position, heard) {
             return true;
         }
         self.position += 1;

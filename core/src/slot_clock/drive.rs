@@ -3,6 +3,7 @@
 use super::levels::Neighbour;
 use super::slip::{self, SlipSearch};
 use super::squelch::Patience;
+use super::tuning::{Hard, Soft, Tuning};
 use super::{Content, Due, PREDECESSOR, SlotClock};
 use crate::activity::Activity;
 use crate::port::Port;
@@ -11,26 +12,29 @@ impl<const MOST: usize> SlotClock<MOST> {
     /// Takes the next sample for a port, and says what the radio must do until the one after. Call it in the
     /// sampling timer's interrupt, in place of [`Port::next_slot`]. Like that call, it needs a code with lag 2.
     ///
-    /// The code must be a protected one with q = 1. While the radio sends or sleeps, any sample will do.
+    /// The code must be a protected one with q = 1. Under a soft code the port gets soft slots. While the radio sends or sleeps, any sample will do.
     pub fn tick<M: AsRef<[u64]> + AsMut<[u64]>>(
         &mut self,
         port: &mut Port<M>,
         sample: impl Into<Option<u16>>,
     ) -> Activity {
-        self.advance(port, sample.into(), |_, _| ());
+        match port.snr() {
+            0 => self.advance::<Hard, M>(port, sample.into(), |_, _| ()),
+            _ => self.advance::<Soft, M>(port, sample.into(), |_, _| ()),
+        };
         self.activity
     }
 
     /// A [`tick`](Self::tick) that `shows` each new activity, and says whether it has left time for other work. That is so once in
     /// every slot that follows no edge, at any number of samples.
     #[inline(always)]
-    pub(crate) fn advance<M: AsRef<[u64]> + AsMut<[u64]>>(
+    pub(crate) fn advance<T: Tuning, M: AsRef<[u64]> + AsMut<[u64]>>(
         &mut self,
         port: &mut Port<M>,
         sample: Option<u16>,
         shows: impl FnOnce(Activity, &Port<M>),
     ) -> bool {
-        self.drive(port, sample, |clock, port| {
+        self.drive::<T, M>(port, sample, |clock, port| {
             port.begin_slot();
             // A node listens throughout its search, and in the block after it.
             if clock.is_in_step {
@@ -53,59 +57,63 @@ impl<const MOST: usize> SlotClock<MOST> {
         if !core::mem::replace(&mut self.is_told, true) {
             self.tell(port);
         }
-        self.drive(port, sample.into(), |clock, _| clock.is_told = false);
+        let ended = |clock: &mut Self, _: &mut Port<M>| clock.is_told = false;
+        match port.snr() {
+            0 => self.drive::<Hard, M>(port, sample.into(), ended),
+            _ => self.drive::<Soft, M>(port, sample.into(), ended),
+        };
         !self.is_told
     }
 
     /// This is [`push`](Self::push), with the port's part of each job. It calls `ended` after each slot, and says
     /// whether it has left time for other work.
     #[inline(always)]
-    fn drive<M: AsRef<[u64]> + AsMut<[u64]>>(
+    fn drive<T: Tuning, M: AsRef<[u64]> + AsMut<[u64]>>(
         &mut self,
         port: &mut Port<M>,
         sample: Option<u16>,
         ended: impl FnOnce(&mut Self, &mut Port<M>),
     ) -> bool {
         if self.take(sample) {
-            self.drive_rise(port, ended);
+            self.drive_rise::<T, M>(port, ended);
         } else if self.elapsed >= self.length {
-            self.drive_end(port, ended);
+            self.drive_end::<T, M>(port, ended);
         } else {
             match self.due {
-                Due::Edge => return self.ask(port),
+                Due::Edge => return self.ask::<T, M>(port),
                 Due::Slip => self.mend_slip(port),
-                _ => self.work(),
+                _ => self.work::<T>(),
             }
         }
         false
     }
 
     #[cfg_attr(target_os = "none", inline(never))]
-    fn drive_end<M: AsRef<[u64]> + AsMut<[u64]>>(
+    fn drive_end<T: Tuning, M: AsRef<[u64]> + AsMut<[u64]>>(
         &mut self,
         port: &mut Port<M>,
         ended: impl FnOnce(&mut Self, &mut Port<M>),
     ) {
-        port.hear(self.end_slot());
+        port.end_slot(self.end_slot::<T>());
         ended(self, port);
     }
 
     #[cfg_attr(target_os = "none", inline(never))]
-    fn drive_rise<M: AsRef<[u64]> + AsMut<[u64]>>(
+    fn drive_rise<T: Tuning, M: AsRef<[u64]> + AsMut<[u64]>>(
         &mut self,
         port: &mut Port<M>,
         ended: impl FnOnce(&mut Self, &mut Port<M>),
     ) {
         // A port that has just found its beacon needs no new signal.
         if !port.is_searching() {
-            return self.follow(port);
+            return self.follow::<T, M>(port);
         }
         let slot = self.follow_rise();
         if self.is_fresh() {
             port.restart_search();
         }
         if let Some(slot) = slot {
-            port.hear(slot);
+            port.end_slot(slot);
             ended(self, port);
         }
     }
@@ -161,9 +169,12 @@ impl<const MOST: usize> SlotClock<MOST> {
 
     /// Notes a port that is new, has found a beacon, or has begun to search. That takes the place of this slot's edge.
     #[cfg_attr(target_os = "none", inline(never))]
-    fn follow<M: AsRef<[u64]> + AsMut<[u64]>>(&mut self, port: &Port<M>) {
+    fn follow<T: Tuning, M: AsRef<[u64]> + AsMut<[u64]>>(&mut self, port: &Port<M>) {
         if self.block == 0 {
             self.expect(port);
+            if T::IS_SOFT {
+                self.snr = port.snr();
+            }
         }
         let was_in_step = core::mem::replace(&mut self.is_in_step, !port.is_searching());
         if self.is_in_step {
@@ -177,7 +188,7 @@ impl<const MOST: usize> SlotClock<MOST> {
             // The radio may have been sending.
             (self.deaf, self.trigger) = (2, i32::MAX);
             self.squelch.release(self.history == 0);
-            self.threshold = self.squelch.threshold(&self.levels);
+            self.threshold = self.squelch.threshold::<T>(&self.levels);
             self.count_stumble();
         }
         self.due = Due::Length;
@@ -226,13 +237,13 @@ impl<const MOST: usize> SlotClock<MOST> {
 
     /// Learns all else about that slot, and goes on to the last one's edge. Says whether there was little to do.
     #[inline(never)]
-    fn ask<M: AsRef<[u64]> + AsMut<[u64]>>(&mut self, port: &Port<M>) -> bool {
+    fn ask<T: Tuning, M: AsRef<[u64]> + AsMut<[u64]>>(&mut self, port: &Port<M>) -> bool {
         if self.is_in_step == port.is_searching() || self.block == 0 {
-            self.follow(port);
+            self.follow::<T, M>(port);
         } else if self.is_in_step && self.place_window(port) {
             self.find_slip(port);
         } else {
-            self.look_back();
+            self.look_back::<T>();
             return self.edge.is_none();
         }
         false

@@ -7,39 +7,40 @@ use super::fixed::ratio;
 use super::levels::Neighbour;
 use super::squelch::State;
 use super::timing::EDGE_BITS;
+use super::tuning::Tuning;
 use super::{Content, Due, Reading, SlotClock};
 
 impl<const MOST: usize> SlotClock<MOST> {
     /// Does the job that is due.
     #[inline(always)]
-    pub(super) fn work(&mut self) {
+    pub(super) fn work<T: Tuning>(&mut self) {
         match self.due {
-            Due::Start => self.start_signal(),
-            Due::Edge => self.look_back(),
-            Due::Correction => self.correct(),
+            Due::Start => self.start_signal::<T>(),
+            Due::Edge => self.look_back::<T>(),
+            Due::Correction => self.correct::<T>(),
             Due::Slip | Due::Length => self.set_length(),
-            Due::Levels => self.learn_levels(),
-            Due::Squelch => self.judge(),
+            Due::Levels => self.learn_levels::<T>(),
+            Due::Squelch => self.judge::<T>(),
             Due::Nothing => {}
         }
     }
 
     /// The first job after a decision.
     #[inline(always)]
-    pub(super) fn look_back(&mut self) {
+    pub(super) fn look_back<T: Tuning>(&mut self) {
         if !self.is_in_step {
             self.squelch
-                .count(self.history & 1 == 1, self.is_in_traffic());
+                .count(self.history & 1 == 1, self.is_in_traffic::<T>());
         }
         match self.edge {
-            Some(_) => self.time_edge(),
+            Some(_) => self.time_edge::<T>(),
             None => self.set_length(),
         }
     }
 
     /// Times the edge at the start of the last slot.
     #[cfg_attr(target_os = "none", inline(never))]
-    fn time_edge(&mut self) {
+    fn time_edge<T: Tuning>(&mut self) {
         let (samples, half) = (self.sums.samples, self.sums.samples / 2);
         let threshold = self.levels.threshold(Neighbour::Predecessor);
         let excess = self
@@ -53,7 +54,9 @@ impl<const MOST: usize> SlotClock<MOST> {
             6 + EDGE_BITS,
         );
         let is_starting = !self.is_in_step && self.squelch.state == State::Open;
-        if is_starting && self.timing.ends_hang_up(-delay) {
+        if is_starting && T::IS_SOFT {
+            self.timing.stay_loose();
+        } else if is_starting && self.timing.ends_hang_up(-delay) {
             self.due = Due::Length;
             return;
         }
@@ -71,8 +74,8 @@ impl<const MOST: usize> SlotClock<MOST> {
     }
 
     #[cfg_attr(target_os = "none", inline(never))]
-    fn correct(&mut self) {
-        self.timing.correct();
+    fn correct<T: Tuning>(&mut self) {
+        self.timing.correct::<T>();
         self.set_length();
     }
 
@@ -94,7 +97,7 @@ impl<const MOST: usize> SlotClock<MOST> {
     }
 
     #[cfg_attr(target_os = "none", inline(never))]
-    fn learn_levels(&mut self) {
+    fn learn_levels<T: Tuning>(&mut self) {
         self.due = self.after_levels();
         let Some(Reading {
             content,
@@ -109,15 +112,15 @@ impl<const MOST: usize> SlotClock<MOST> {
                 level = self.levels.limited(neighbour, level)
             }
             (State::Open, _) => {}
-            (State::Hunting, _) => self.squelch.listen(level),
-            (State::Quiet, _) => return self.squelch.listen(level),
+            (State::Hunting, _) => self.squelch.listen::<T>(level),
+            (State::Quiet, _) => return self.squelch.listen::<T>(level),
         }
         match (content, is_on) {
             (Content::Sender(Neighbour::Successor), true) => {
                 self.levels.add_carrier(Neighbour::Successor, level);
                 self.fit_spill();
             }
-            (_, true) if self.is_in_traffic() => {
+            (_, true) if self.is_in_traffic::<T>() => {
                 self.levels.add_carrier(Neighbour::Predecessor, level)
             }
             (_, true) => {}
@@ -140,11 +143,11 @@ impl<const MOST: usize> SlotClock<MOST> {
 
     /// Decides whether there is a signal, and sets the level above which a new one starts.
     #[cfg_attr(target_os = "none", inline(never))]
-    fn judge(&mut self) {
+    fn judge<T: Tuning>(&mut self) {
         self.due = Due::Nothing;
         self.squelch
-            .judge(&mut self.levels, self.patience, self.sums.least_height());
-        self.arm();
+            .judge::<T>(&mut self.levels, self.patience, self.sums.least_height());
+        self.arm::<T>();
         self.deaf = self.deaf.saturating_sub(1);
     }
 }

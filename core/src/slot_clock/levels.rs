@@ -13,7 +13,7 @@ pub(super) struct Average {
 }
 
 impl Average {
-    const LONGEST_SHIFT: u8 = 5;
+    const SHIFT: u8 = 5;
 
     const NONE: Self = Self {
         value: 0,
@@ -39,10 +39,7 @@ impl Average {
     #[inline(always)]
     pub(super) fn add(&mut self, value: i32) {
         match self.is_settled() {
-            true => {
-                self.value +=
-                    (value - self.value + (1 << Self::LONGEST_SHIFT >> 1)) >> Self::LONGEST_SHIFT
-            }
+            true => self.value += (value - self.value + (1 << Self::SHIFT >> 1)) >> Self::SHIFT,
             false => self.add_early(value),
         }
     }
@@ -54,8 +51,14 @@ impl Average {
         self.value += (value - self.value + (1 << self.shift >> 1)) >> self.shift;
     }
 
+    /// The same with a memory of 128 values.
+    fn add_slowly(&mut self, value: i32) {
+        self.count = self.count.min(128);
+        self.add_early(value);
+    }
+
     pub(super) const fn is_settled(&self) -> bool {
-        self.shift == Self::LONGEST_SHIFT
+        self.shift >= Self::SHIFT
     }
 }
 
@@ -74,14 +77,23 @@ impl Floor {
         self.level.add(level);
     }
 
+    /// The same with a memory of 128 values.
+    pub(super) fn add_slowly(&mut self, level: i32) {
+        if self.level.count > 0 {
+            self.noise.add_slowly((level - self.level.value).abs());
+        }
+        self.level.add_slowly(level);
+    }
+
     /// Half of the noise, and more while few values stand behind it. It is small enough to be taken 31 times.
+    #[cfg_attr(target_os = "none", inline(never))]
     pub(super) fn margin(&self) -> i32 {
         const WIDEST: i32 = 1 << 26;
         match self.noise.count {
             // Only a signal without any noise shows its floor at once.
             count if count == 0 || count < FEW && self.noise.value > 0 => WIDEST,
             _ => {
-                let doubt = 6 + (2 << (Average::LONGEST_SHIFT - self.noise.shift));
+                let doubt = 6 + (2 << Average::SHIFT.saturating_sub(self.noise.shift));
                 ((self.noise.value >> 4) * doubt).min(WIDEST)
             }
         }

@@ -14,6 +14,7 @@ mod slip;
 mod squelch;
 mod sums;
 mod timing;
+pub(crate) mod tuning;
 
 use crate::activity::Activity;
 use crate::error::Misuse;
@@ -23,6 +24,7 @@ use slip::SlipSearch;
 use squelch::{Patience, Squelch, State};
 use sums::Sums;
 use timing::Timing;
+use tuning::{Hard, Soft, Tuning};
 
 /// Turns the samples of on-off keying into slots. It recovers the sender's clock, and finds the levels of
 /// silence and of a carrier at any offset and gain.
@@ -98,6 +100,8 @@ pub struct SlotClock<const MOST: usize = 64> {
     rise: Option<Rise>,
     timing: Timing,
     sums: Sums<MOST>,
+    /// The SNR for which its port's soft code is planned, as a ratio of powers. It is 0 for hard slots.
+    snr: u8,
 }
 
 /// The job for the next sample. They come in this order, and those that are not needed are left out.
@@ -212,6 +216,7 @@ impl<const MOST: usize> SlotClock<MOST> {
             },
             turnaround: turnaround as u8,
             spill: 0,
+            snr: 0,
             patience: Patience {
                 tail: 0,
                 carrier: 4096,
@@ -251,9 +256,9 @@ impl<const MOST: usize> SlotClock<MOST> {
             return self.follow_rise();
         }
         if self.elapsed >= self.length {
-            return Some(self.end_slot());
+            return Some(self.end_slot::<Hard>());
         }
-        self.work();
+        self.work::<Hard>();
         None
     }
 
@@ -340,7 +345,10 @@ impl<const MOST: usize> SlotClock<MOST> {
         if let Some(ended) = &mut self.ended {
             ended.level >>= bits;
         }
-        self.arm();
+        match self.snr {
+            0 => self.arm::<Hard>(),
+            _ => self.arm::<Soft>(),
+        }
     }
 
     /// What it knows of a silent line.
@@ -367,8 +375,8 @@ impl<const MOST: usize> SlotClock<MOST> {
         (self.unknown, self.due) = (0, Due::Edge);
     }
 
-    /// Whether a pulse came shortly before the last two slots. A lone one may be noise, and teaches nothing.
-    fn is_in_traffic(&self) -> bool {
-        (self.history >> 2) as u16 != 0
+    /// Whether pulses came shortly before the last two slots. A lone one may be noise, and teaches nothing.
+    fn is_in_traffic<T: Tuning>(&self) -> bool {
+        T::is_traffic(self.history >> 2)
     }
 }

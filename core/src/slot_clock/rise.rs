@@ -1,6 +1,7 @@
 //! The first pulse of a new signal, which gives the clock its phase and its level.
 
 use super::levels::Neighbour;
+use super::tuning::Tuning;
 use super::{Due, Rise, SlotClock};
 use crate::slot::Slot;
 
@@ -14,12 +15,15 @@ impl<const MOST: usize> SlotClock<MOST> {
 
     /// Sets the level above which they do, and the threshold.
     #[inline]
-    pub(super) fn arm(&mut self) {
-        self.threshold = self.squelch.threshold(&self.levels);
+    pub(super) fn arm<T: Tuning>(&mut self) {
+        self.threshold = self.squelch.threshold::<T>(&self.levels);
         let least = self.floor().level.value + self.sums.least_height();
         self.trigger = match self.deaf {
             _ if self.rise.is_some() => self.trigger,
-            0 => self.squelch.trigger(&self.levels, self.patience).max(least),
+            0 => self
+                .squelch
+                .trigger::<T>(&self.levels, self.patience)
+                .max(least),
             _ => i32::MAX,
         };
     }
@@ -67,14 +71,13 @@ impl<const MOST: usize> SlotClock<MOST> {
     }
 
     #[cfg_attr(target_os = "none", inline(never))]
-    pub(super) fn start_signal(&mut self) {
+    pub(super) fn start_signal<T: Tuning>(&mut self) {
         if let Some(rise) = self.rise.take() {
             self.levels.start(*self.floor(), rise.level);
-            // The next edges and pulses count at once.
-            (self.previous, self.history) = (Some(true), 0b11);
-            self.squelch.open();
+            (self.previous, self.history) = (Some(true), T::FIRST_HISTORY);
+            self.squelch.open::<T>();
             self.timing.restart();
-            self.threshold = self.squelch.threshold(&self.levels);
+            self.threshold = self.squelch.threshold::<T>(&self.levels);
         }
         self.set_length();
     }

@@ -8,6 +8,7 @@
 //! stay, which damps it heavily: a loop that overshoots would multiply those errors from relay to relay.
 
 use super::fixed::{self, ONE, ratio, reciprocal, scale};
+use super::tuning::Tuning;
 
 /// The fractional bits of a phase, which is in samples, and of a frequency, in samples a slot.
 const PHASE_BITS: u32 = 24;
@@ -125,6 +126,11 @@ impl Timing {
         is_hung
     }
 
+    /// Keeps the phase from settling. Faint edges cannot show a hang-up, but this lets them pull the loop out of one.
+    pub(super) fn stay_loose(&mut self) {
+        self.jitter = self.jitter.max(EDGE / 12);
+    }
+
     /// Goes on backwards in time, where what was later than the whole-sample boundary is earlier.
     pub(super) fn turn_round(&mut self) {
         (self.phase, self.carry) = (-self.phase, 0);
@@ -178,8 +184,8 @@ impl Timing {
 
     /// Follows that edge as one of the predecessor's.
     #[inline]
-    pub(super) fn correct(&mut self) {
-        self.watch();
+    pub(super) fn correct<T: Tuning>(&mut self) {
+        self.watch::<T>();
         let error = self.error;
         // What the frequency adds to the phase's deviation and variance, and the covariance of the two.
         let age = (self.age + (1 << AGE_BITS >> 1)) >> AGE_BITS;
@@ -241,7 +247,7 @@ impl Timing {
     /// Edges that keep coming early, or late, show that the phase has jumped. Two jumps in one direction show
     /// that the frequency is further off than its deviation says.
     #[inline(always)]
-    fn watch(&mut self) {
+    fn watch<T: Tuning>(&mut self) {
         self.bias += (self.error - self.bias + 4) >> 3;
         self.spread += ((self.error - self.bias).abs() - self.spread + 8) >> 4;
         if self.jump != 0 {
@@ -251,7 +257,7 @@ impl Timing {
         let harmless = [
             3 << (EDGE_BITS - 2),
             self.samples << (EDGE_BITS - 4),
-            self.spread + (self.spread >> 2),
+            self.spread + (self.spread >> T::JUMP_SHIFT),
         ];
         if harmless.iter().all(|&most| self.bias.abs() > most) {
             self.note_jump();

@@ -126,7 +126,7 @@ impl<'a> Step<'a> {
         let block = Slot::as_bytes_mut(turn.slots);
         let mut heard = match turn.cue {
             Cue::Beacon | Cue::Slipped => Ok(Kind::Idle),
-            _ => self.correct(block).and_then(|is_on| match is_on {
+            _ => self.correct(codecs, block).and_then(|is_on| match is_on {
                 true => self.decode(codecs, block),
                 false => Ok(Kind::Off),
             }),
@@ -146,7 +146,7 @@ impl<'a> Step<'a> {
 
     /// Repairs a block if its link is protected, and says whether the sender was on.
     #[inline]
-    fn correct(&mut self, block: &mut [u8]) -> Result<bool, Fault> {
+    fn correct(&mut self, codecs: &mut impl Codecs, block: &mut [u8]) -> Result<bool, Fault> {
         let (codes, link) = (&self.layout.link_codes, self.state.node.0 - 1);
         let (Some(code), Some(beacon)) = (codes.code(link), codes.beacon(link)) else {
             return Ok(true);
@@ -155,7 +155,7 @@ impl<'a> Step<'a> {
             .hearing(self.layout, self.sizes, self.lanes)
             .covered(self.covered);
         let has_slipped = beacon.has_slipped(block, self.covered);
-        let Some(repair) = code.decode(block, self.covered, self.link)? else {
+        let Some(repair) = codecs.correct((link, code), block, self.covered, self.link)? else {
             return Ok(false);
         };
         // A cyclic code may turn every block after a slip into a message, so that no other would fail.
@@ -256,7 +256,9 @@ impl<'a> Step<'a> {
                 block.fill(0);
                 turn.conclude(Kind::Off);
             }
-            (Kind::Message, Some(code)) => code.encode(block, self.covered, self.link),
+            (Kind::Message, Some(code)) => {
+                codecs.protect((link, code), block, self.covered, self.link)
+            }
             (Kind::Idle, Some(_)) => self
                 .layout
                 .link_codes

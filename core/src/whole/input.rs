@@ -6,6 +6,7 @@ use crate::layout::Layout;
 use crate::port::Port;
 use crate::slot::Slot;
 use crate::slot_clock::SlotClock;
+use crate::slot_clock::tuning::{Hard, Soft};
 
 /// What the radio must do until the next tick.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -51,9 +52,9 @@ pub trait Input: Sealed + Copy {
     #[doc(hidden)]
     fn clock(self) -> Self::Clock;
 
-    /// Sets the action if a slot ends, and says whether this tick has had little to do.
+    /// Sets the action if a slot ends, and says whether this tick has had little to do. `SOFT` is for a soft code.
     #[doc(hidden)]
-    fn tick(
+    fn tick<const SOFT: bool>(
         clock: &mut Self::Clock,
         port: &mut Port<&mut [u64]>,
         heard: Self::Heard,
@@ -110,22 +111,27 @@ impl<const MOST: usize> Input for Samples<MOST> {
     }
 
     #[inline(always)]
-    fn tick(
+    fn tick<const SOFT: bool>(
         clock: &mut Self::Clock,
         port: &mut Port<&mut [u64]>,
         heard: Option<u16>,
         action: &mut Action,
     ) -> bool {
-        clock.advance(port, heard, |activity, port| {
+        let shows = |activity, port: &Port<&mut [u64]>| {
             *action = Action::new(activity, port, Slot::from(true))
-        })
+        };
+        match SOFT {
+            false => clock.advance::<Hard, _>(port, heard, shows),
+            true => clock.advance::<Soft, _>(port, heard, shows),
+        }
     }
 }
 
 /// A radio that gives whole slots. Its timer ticks where one slot ends and the next begins, and must follow the
 /// predecessor's slots by other means.
 ///
-/// Each tick takes a [`Slot`], which is [`Slot::ERASED`] if the radio is unsure.
+/// Each tick takes a [`Slot`], which is [`Slot::ERASED`] if the radio is unsure. A soft code also takes
+/// [soft slots](Slot::from_llr_halves).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Slots;
 
@@ -142,7 +148,12 @@ impl Input for Slots {
     fn clock(self) {}
 
     #[inline(never)]
-    fn tick((): &mut (), port: &mut Port<&mut [u64]>, heard: Slot, action: &mut Action) -> bool {
+    fn tick<const SOFT: bool>(
+        (): &mut (),
+        port: &mut Port<&mut [u64]>,
+        heard: Slot,
+        action: &mut Action,
+    ) -> bool {
         let sending = port.next_slot(heard);
         *action = Action::new(port.activity(), port, sending);
         true
@@ -167,7 +178,7 @@ impl<const MOST: usize> Input for Option<Samples<MOST>> {
     }
 
     #[inline(always)]
-    fn tick(
+    fn tick<const SOFT: bool>(
         clock: &mut Self::Clock,
         port: &mut Port<&mut [u64]>,
         heard: Option<u16>,
@@ -175,13 +186,13 @@ impl<const MOST: usize> Input for Option<Samples<MOST>> {
     ) -> bool {
         let Some(clock) = clock else {
             let letter = heard.and_then(|letter| u8::try_from(letter).ok());
-            return Slots::tick(
+            return Slots::tick::<SOFT>(
                 &mut (),
                 port,
                 letter.map_or(Slot::ERASED, Slot::from_byte),
                 action,
             );
         };
-        Samples::tick(clock, port, heard, action)
+        Samples::tick::<SOFT>(clock, port, heard, action)
     }
 }

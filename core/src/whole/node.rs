@@ -1,6 +1,6 @@
 //! The two halves of a whole node, each behind a lock for which nobody waits.
 
-use spin::mutex::{SpinMutex, SpinMutexGuard};
+use spin::mutex::SpinMutex;
 
 use super::delivery::Received;
 use super::handover::{Handover, Stage};
@@ -34,7 +34,7 @@ fn start_ticker<'a, I: Input>(
     input: I,
 ) {
     let port = worker::checked(layout, node, |layout, node| Port::new(layout, node, limbs));
-    *half = Maybe::Full(Ticker::new(port, input));
+    *half = Maybe::Full(Ticker::new(layout, port, input));
 }
 
 /// A source, a relay or a sink, with all that it needs between the radio and its packets. See the
@@ -122,7 +122,7 @@ impl<'a, I: Input, const SHARES: usize> Node<'a, I, SHARES> {
 
     #[inline(never)]
     fn step(&self) -> Option<()> {
-        let mut worker = self.worker().ok()?;
+        let mut worker = self.worker.try_lock()?;
         // Another thread may have stepped the block before this one got the lock.
         (self.handover.stage() == Stage::Heard).then_some(())?;
         let mut block = self.handover.take()?;
@@ -139,10 +139,7 @@ impl<'a, I: Input, const SHARES: usize> Node<'a, I, SHARES> {
     /// 253 bytes under an acknowledged code, [`Misuse::NoShare`] at any other node,
     /// [`Misuse::NotStarted`] or [`Misuse::Busy`].
     pub fn send(&self, packet: &[u8]) -> Result<u64, Misuse> {
-        self.worker()?
-            .as_mut()
-            .ok_or(Misuse::NotStarted)?
-            .send(packet)
+        self.with_worker(|worker| worker.send(packet))?
     }
 
     /// Moves the sink's oldest packet into the start of `buffer`, if there is one. Other nodes never have one.
@@ -151,10 +148,7 @@ impl<'a, I: Input, const SHARES: usize> Node<'a, I, SHARES> {
     /// [`Misuse::PacketTooLong`] if the buffer is too short, [`Misuse::NotStarted`] or [`Misuse::Busy`]. The packet
     /// then stays in the queue.
     pub fn receive(&self, buffer: &mut [u8]) -> Result<Option<Received>, Misuse> {
-        self.worker()?
-            .as_mut()
-            .ok_or(Misuse::NotStarted)?
-            .receive(buffer)
+        self.with_worker(|worker| worker.receive(buffer))?
     }
 
     /// What it has counted since its start.
@@ -163,10 +157,7 @@ impl<'a, I: Input, const SHARES: usize> Node<'a, I, SHARES> {
     /// [`Misuse::NotStarted`] or [`Misuse::Busy`].
     pub fn health(&self) -> Result<Status, Misuse> {
         let mut status = Status::default();
-        self.worker()?
-            .as_mut()
-            .ok_or(Misuse::NotStarted)?
-            .report(&mut status);
+        self.with_worker(|worker| worker.report(&mut status))?;
         (status.late, status.lost_locks) =
             (self.handover.late.get(), self.handover.lost_locks.get());
         (status.link.missed, status.is_locked) =
@@ -174,7 +165,10 @@ impl<'a, I: Input, const SHARES: usize> Node<'a, I, SHARES> {
         Ok(status)
     }
 
-    fn worker(&self) -> Result<SpinMutexGuard<'_, Maybe<Worker<'a, SHARES>>>, Misuse> {
-        self.worker.try_lock().ok_or(Misuse::Busy)
+    /// Makes one of the main loop's calls, unless another is under way.
+    #[inline(always)]
+    fn with_worker<T>(&self, call: impl FnOnce(&mut Worker<'a, SHARES>) -> T) -> Result<T, Misuse> {
+        let mut worker = self.worker.try_lock().ok_or(Misuse::Busy)?;
+        worker.as_mut().map(call).ok_or(Misuse::NotStarted)
     }
 }

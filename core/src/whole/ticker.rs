@@ -2,6 +2,7 @@
 
 use super::handover::{Handover, Stage};
 use super::input::{Action, Input};
+use crate::layout::Layout;
 use crate::port::Port;
 
 #[derive(Debug)]
@@ -10,13 +11,17 @@ pub(super) struct Ticker<'a, I: Input> {
     action: Action,
     /// What the port has missed in its earlier searches.
     missed: u32,
+    /// Its tick under a soft code. Firmware whose code is a constant links that only if it needs it.
+    soft: Option<Tick<'a, I>>,
     port: Port<&'a mut [u64]>,
     clock: I::Clock,
 }
 
+type Tick<'a, I> = fn(&mut Ticker<'a, I>, <I as Input>::Heard, &Handover<'a>);
+
 impl<'a, I: Input> Ticker<'a, I> {
     #[inline(always)]
-    pub(super) fn new(port: Port<&'a mut [u64]>, input: I) -> Self {
+    pub(super) fn new(layout: &Layout<'_>, port: Port<&'a mut [u64]>, input: I) -> Self {
         let action = if port.is_source() {
             Action::Sleep
         } else {
@@ -25,6 +30,7 @@ impl<'a, I: Input> Ticker<'a, I> {
         Self {
             action,
             missed: 0,
+            soft: layout.is_soft().then_some(Self::advance::<true>),
             port,
             clock: input.clock(),
         }
@@ -32,10 +38,18 @@ impl<'a, I: Input> Ticker<'a, I> {
 
     #[inline(always)]
     pub(super) fn tick(&mut self, heard: I::Heard, handover: &Handover<'a>) -> Action {
-        if I::tick(&mut self.clock, &mut self.port, heard, &mut self.action) {
-            self.hand_over(handover);
+        match self.soft {
+            None => self.advance::<false>(heard, handover),
+            Some(advance) => advance(self, heard, handover),
         }
         self.action
+    }
+
+    #[inline(always)]
+    fn advance<const SOFT: bool>(&mut self, heard: I::Heard, handover: &Handover<'a>) {
+        if I::tick::<SOFT>(&mut self.clock, &mut self.port, heard, &mut self.action) {
+            self.hand_over(handover);
+        }
     }
 
     /// Shows the port's state to the main loop, and passes its block there if that waits for its step, or takes it back.

@@ -15,6 +15,9 @@ use crate::output;
 const SCHEME_GAIN: f64 = 1.02;
 const BLOCK_GAIN: f64 = 1.05;
 
+/// BCH parity needs less memory and no soft slots, so any gain counts.
+const BCH_GAIN: f64 = 1.0 + f64::EPSILON;
+
 /// How long the table waits for the other codes. Long blocks on very noisy links take seconds to plan.
 const PATIENCE: Duration = Duration::from_millis(900);
 
@@ -61,7 +64,49 @@ fn rivals(code: &Code) -> Vec<Rival> {
         let longer = code.on_same_links().scheme(code.scheme()).block(block);
         rivals.push(Rival::plan(format!("--block {block}"), longer, BLOCK_GAIN));
     }
+    rivals.extend(with_bch(code));
     rivals
+}
+
+/// A soft code's own scheme with BCH parity, for hard decisions on the same links. BCH has no error floor, so
+/// it wins on short blocks at a high SNR.
+fn with_bch(code: &Code) -> Option<Rival> {
+    let protection = code
+        .protection()
+        .filter(|it| it.soft().is_some() && code.shares().is_empty())?;
+    // Two digits, rounded up, make a flag that is easy to type and still keeps the loss.
+    let round = |noise: &f64| {
+        let unit = 10f64.powf(noise.log10().floor() - 1.0);
+        format!("{:.1e}", (noise / unit).ceil() * unit)
+    };
+    let noises = protection.noise().iter().map(round).collect_vec();
+    let shown = if noises.iter().all_equal() {
+        1
+    } else {
+        noises.len()
+    };
+    let noises: Vec<f64> = noises[..shown]
+        .iter()
+        .flat_map(|text| text.parse())
+        .collect();
+    let (list, loss) = (
+        noises.iter().map(|noise| format!("{noise:e}")).join(","),
+        protection.loss(),
+    );
+    let builder = Code::builder()
+        .q(1)
+        .relays(code.relays())
+        .block(code.block());
+    let builder = builder
+        .scheme(code.scheme())
+        .medium(code.medium())
+        .lag(code.lag());
+    let builder = builder
+        .acknowledged(code.is_acknowledged())
+        .link_noise(noises)
+        .loss(loss);
+    let flag = format!("BCH parity (--q 1 --noise {list} --loss {loss:e})");
+    Some(Rival::plan(flag, builder, BCH_GAIN))
 }
 
 /// The rows of `plan`'s table that give the fixed scheme's rate, and the flags that would carry clearly
@@ -90,7 +135,7 @@ pub fn rows(code: &Code) -> Vec<(String, String)> {
             rows.push((FIXED.into(), format!("{rate} in blocks of this length")));
         }
         if code.shares().is_empty() && rate >= least_gain * code.rate() {
-            let percent = 100.0 * (rate / code.rate() - 1.0);
+            let percent = (100.0 * (rate / code.rate() - 1.0)).max(1.0);
             advice.push(format!(
                 "{flag} carries {percent:.0}% more, {rate:.4} bits per slot"
             ));

@@ -15,7 +15,7 @@ use crate::lists::{self, PerLink};
 pub struct CodeArgs {
     /// A code file from `plan -o`, in place of the other flags
     #[arg(long, value_name = "FILE")]
-    #[arg(conflicts_with_all = ["relays", "q", "block", "scheme", "share", "links", "noise", "loss", "lag", "time_sharing", "medium", "acknowledged"])]
+    #[arg(conflicts_with_all = ["relays", "q", "block", "scheme", "share", "links", "noise", "soft", "loss", "lag", "time_sharing", "medium", "acknowledged"])]
     pub code: Option<PathBuf>,
 
     /// Number of relays, 0 to 1000
@@ -30,7 +30,7 @@ pub struct CodeArgs {
     #[arg(long, value_name = "Q,Q,...", value_parser = lists::links, conflicts_with_all = ["relays", "q"])]
     pub links: Option<PerLink<u32>>,
 
-    /// Slots per block, parity included, up to 65536; up to 16384 with --noise
+    /// Slots per block, parity included, up to 65536; up to 16384 with --noise or --soft
     #[arg(long, value_name = "N", default_value_t = 1024)]
     pub block: usize,
 
@@ -42,7 +42,7 @@ pub struct CodeArgs {
     #[arg(long, value_name = "M", default_value_t)]
     pub medium: Medium,
 
-    /// Nodes check their successor's echo, and the source repeats lost packets; needs --medium shared and --noise
+    /// Nodes check their successor's echo, and the source repeats lost packets; needs --medium shared, and --noise or --soft
     #[arg(long)]
     pub acknowledged: bool,
 
@@ -54,11 +54,16 @@ pub struct CodeArgs {
     #[arg(long)]
     time_sharing: bool,
 
-    /// Add parity for links that change a slot with probability P, 0 to 0.1; or a P for each link
+    /// Add BCH parity for links that change a slot with probability P, 0 to 0.1; or a P for each link
     #[arg(long, value_name = "P[,P...]", value_parser = lists::noise, allow_negative_numbers = true)]
     pub noise: Option<PerLink<f64>>,
 
-    /// Most probability with which a link may then lose a block [default: 1e-9]
+    /// Add LDPC parity for soft decisions on on-off keying at this SNR, 6 to 18 dB; or an SNR for each link
+    #[arg(long, value_name = "DB[,DB...]", value_parser = lists::snrs, allow_hyphen_values = true)]
+    #[arg(conflicts_with = "noise")]
+    pub soft: Option<PerLink<f64>>,
+
+    /// Most probability with which a link may then lose a block [default: 1e-9, or 1e-4 with --soft]
     #[arg(long, value_name = "P", allow_negative_numbers = true)]
     pub loss: Option<f64>,
 
@@ -74,7 +79,12 @@ pub fn default_q(is_on_off: bool) -> u32 {
 
 impl CodeArgs {
     pub fn q(&self) -> u32 {
-        self.q.unwrap_or(default_q(false))
+        self.q.unwrap_or(default_q(self.soft.is_some()))
+    }
+
+    /// Makes q = 1 the default, if another flag asks for on-off keying.
+    pub fn default_to_on_off(&mut self, is_on_off: bool) {
+        self.q = self.q.or(is_on_off.then_some(1));
     }
 
     pub fn load(&self) -> Result<Code> {
@@ -107,6 +117,8 @@ impl CodeArgs {
         if let Some(noise) = &self.noise {
             builder = builder.link_noise(noise.values());
         }
+        let snrs = self.soft.iter().map(PerLink::values);
+        builder = snrs.fold(builder, CodeBuilder::link_soft);
         builder = self.loss.into_iter().fold(builder, CodeBuilder::loss);
         let shares = self.share.iter();
         shares.fold(builder, |builder, &ForRelay(relay, bits)| {
@@ -121,7 +133,7 @@ pub struct PipeArgs {
     #[arg(default_value = "-")]
     pub file: PathBuf,
 
-    /// Form of the slots: text, u8, or f32 for the waveform of on-off keying, which needs --noise and q = 1
+    /// Form of the slots: text, u8, or f32 for the waveform of on-off keying, which needs --soft, or --noise and q = 1
     #[arg(long, default_value_t)]
     pub format: SlotFormat,
 
@@ -136,7 +148,7 @@ pub struct PipeArgs {
 impl PipeArgs {
     /// Its code, which must work without a way back.
     pub fn load(&mut self) -> Result<Code> {
-        (self.code.q).get_or_insert(default_q(self.format == SlotFormat::F32));
+        self.code.default_to_on_off(self.format == SlotFormat::F32);
         let code = self.code.load()?;
         code.check_one_way()?;
         // A writer refuses all that is wrong with a waveform, and does so before any file is opened.

@@ -51,7 +51,7 @@ pub fn noise(text: &str) -> Result<PerLink<f64>, String> {
     PerLink::parse(text, |value| probability(value, MAX_NOISE))
 }
 
-/// Reads `--snr` with a value for each link.
+/// Reads `--snr` or `--soft` with a value for each link.
 pub fn snrs(text: &str) -> Result<PerLink<f64>, String> {
     PerLink::parse(text, snr)
 }

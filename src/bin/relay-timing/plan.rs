@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
 use itertools::Itertools;
-use relay_timing::Code;
 use relay_timing::limits::MAX_CODE_FILE;
+use relay_timing::{Code, Protection};
 use serde_json::{Map, Value, json};
 
 use crate::code::CodeArgs;
@@ -16,6 +16,7 @@ use crate::{advice, output};
 #[command(after_help = "\
 Examples:
   relay-timing plan --relays 2 --block 256 --share 1=40 -o code.toml
+  relay-timing plan --relays 2 --block 2048 --soft 10
   relay-timing plan --relays 2 --block 256 --noise 1e-4 --lag 2 --emit rust > src/code.rs")]
 pub struct Args {
     /// Save the code; - prints it in place of the report
@@ -106,6 +107,7 @@ fn report(code: &Code) -> Value {
         "lag": code.lag(),
         "medium": code.medium().to_string(),
         "acknowledged": code.is_acknowledged(),
+        "soft": code.protection().and_then(Protection::soft),
         "sending": code.sending(),
         "pulses_per_bit": code.pulses_per_bit(),
         "segments": segments.collect_vec(),
@@ -113,7 +115,11 @@ fn report(code: &Code) -> Value {
     if let Some(protection) = code.protection() {
         report["noise"] = protection.noise().into();
         report["parity"] = protection.parity().into();
-        report["corrects"] = protection.corrects().into();
+        report["corrects"] = protection
+            .soft()
+            .is_none()
+            .then(|| protection.corrects())
+            .into();
         report["loss"] = protection.loss().into();
     }
     report
@@ -126,6 +132,11 @@ fn list<T: PartialEq + std::fmt::Display>(numbers: &[T]) -> String {
         _ => format!("{number} ({count} times)"),
     };
     numbers.iter().dedup_with_count().map(run).join(", ")
+}
+
+/// A text for each link, or one if all are the same.
+fn each(links: impl Iterator<Item = String> + Clone) -> String {
+    (links.clone().all_equal_value()).unwrap_or_else(|_| list(&links.collect_vec()))
 }
 
 fn table(code: &Code) -> Vec<(String, String)> {
@@ -158,20 +169,22 @@ fn table(code: &Code) -> Vec<(String, String)> {
         );
     }
     if let Some(protection) = code.protection() {
-        let noise = protection.noise().iter().map(|noise| format!("{noise:e}"));
-        let noise = noise
-            .clone()
-            .all_equal_value()
-            .unwrap_or_else(|_| list(&noise.collect_vec()));
-        row(
-            "noise",
-            format!(
-                "{noise}; a link loses at most {:e} of its blocks",
-                protection.loss()
+        let (name, links) = match protection.soft() {
+            Some(snrs) => ("soft", each(snrs.iter().map(|snr| format!("{snr} dB")))),
+            None => (
+                "noise",
+                each(protection.noise().iter().map(|noise| format!("{noise:e}"))),
             ),
+        };
+        let loss = protection.loss();
+        row(
+            name,
+            format!("{links}; a link loses at most {loss:e} of its blocks"),
         );
         row("parity slots", list(protection.parity()));
-        row("slots corrected", list(protection.corrects()));
+        if protection.soft().is_none() {
+            row("slots corrected", list(protection.corrects()));
+        }
     }
     let digits = code.messages().to_string();
     row(

@@ -18,6 +18,7 @@ use crate::word::Alphabet;
 
 /// The loss that a protected code is planned for unless it is told otherwise.
 const DEFAULT_LOSS: f64 = 1e-9;
+const DEFAULT_SOFT_LOSS: f64 = 1e-4;
 
 impl CodeBuilder {
     pub(in crate::code) fn construct(&self) -> Result<Code, KeyedError> {
@@ -65,10 +66,14 @@ impl CodeBuilder {
         Ok(spec)
     }
 
-    /// Whether it has been given a noise.
-    #[cfg(feature = "std")]
-    pub(crate) fn has_noise(&self) -> bool {
-        self.noise.is_some()
+    /// Whether it asks for a protected code.
+    pub(crate) fn has_parity(&self) -> bool {
+        self.noise.is_some() || self.is_soft()
+    }
+
+    /// Whether it asks for a soft code.
+    pub(crate) fn is_soft(&self) -> bool {
+        self.soft.is_some()
     }
 
     /// The medium, the scheme and the block that it has been given.
@@ -79,7 +84,8 @@ impl CodeBuilder {
 
     pub(crate) fn alphabets(&self) -> Result<Vec<Alphabet>, KeyedError> {
         let Some(links) = &self.links else {
-            let alphabet = Alphabet::new(self.q).at(Key::Q)?;
+            let q = self.q.unwrap_or(if self.is_soft() { 1 } else { 2 });
+            let alphabet = Alphabet::new(q).at(Key::Q)?;
             let relays = self
                 .relays
                 .or(self.weights.as_ref().map(Vec::len))
@@ -102,25 +108,32 @@ impl CodeBuilder {
     }
 
     fn protection(&self, links: &[Alphabet]) -> Result<Option<Protection>, KeyedError> {
-        let Some(noise) = &self.noise else {
-            return match (self.loss, &self.parity) {
-                (None, None) => Ok(None),
-                (Some(_), _) => {
-                    refuse("a loss needs the noise that it is planned for").at(Key::Loss)
-                }
-                _ => refuse("parity needs the noise that it is planned for").at(Key::Corrects),
-            };
+        let loss = |default| self.loss.unwrap_or(default);
+        let mut protection = match (&self.noise, &self.soft) {
+            (Some(noise), None) => Protection::new(noise, loss(DEFAULT_LOSS), links, self.block)?,
+            (None, Some(snrs)) => {
+                Protection::new_soft(snrs, loss(DEFAULT_SOFT_LOSS), links, self.block)?
+            }
+            (Some(_), Some(_)) => {
+                return refuse("a code is planned for a noise or is soft, but not both")
+                    .at(Key::Soft);
+            }
+            (None, None) if self.loss.is_some() => {
+                return refuse("a loss needs the noise that it is planned for").at(Key::Loss);
+            }
+            (None, None) if self.parity.is_some() => {
+                return refuse("parity needs the noise that it is planned for").at(Key::Corrects);
+            }
+            (None, None) => return Ok(None),
         };
-        let mut protection =
-            Protection::new(noise, self.loss.unwrap_or(DEFAULT_LOSS), links, self.block)?;
-        if let Some((corrects, slots)) = &self.parity {
-            protection.restore(corrects, *slots, links, self.block)?;
+        if let Some((strengths, slots)) = &self.parity {
+            protection.restore(strengths, *slots, links, self.block)?;
         }
         Ok(Some(protection))
     }
 }
 
-/// Refuses parity from a code file that does not keep the loss which the code would report.
+/// Refuses BCH parity from a code file that does not keep the loss which the code would report.
 fn check_loss(code: &Code) -> Result<()> {
     let Some(Protection { noise, loss, .. }) = code.protection() else {
         return Ok(());

@@ -39,7 +39,7 @@ use crate::word::Pattern;
 #[derive(Clone, Debug)]
 #[must_use = "a builder does nothing until it builds"]
 pub struct CodeBuilder {
-    q: u32,
+    q: Option<u32>,
     block: usize,
     relays: Option<usize>,
     medium: Medium,
@@ -57,11 +57,12 @@ pub struct CodeBuilder {
     links: Option<Vec<u32>>,
     lag: usize,
     noise: Option<Vec<f64>>,
+    soft: Option<Vec<f64>>,
     loss: Option<f64>,
     time_sharing: bool,
     codebooks: BTreeMap<NodeId, SharedCodebook>,
-    /// What a code file says that the planner chose: the segments, and each link's corrected slots
-    /// with the slots set aside for parity.
+    /// What a code file says that the planner chose: the segments, and each link's corrected slots or
+    /// checks, with the slots set aside for parity.
     pub(super) segments: Vec<RelaySegment>,
     pub(super) parity: Option<(Vec<usize>, usize)>,
 }
@@ -69,7 +70,7 @@ pub struct CodeBuilder {
 impl Default for CodeBuilder {
     fn default() -> Self {
         Self {
-            q: 2,
+            q: None,
             block: 1024,
             relays: None,
             medium: Medium::default(),
@@ -87,6 +88,7 @@ impl Default for CodeBuilder {
             links: None,
             lag: 1,
             noise: None,
+            soft: None,
             loss: None,
             time_sharing: false,
             codebooks: BTreeMap::new(),
@@ -97,8 +99,10 @@ impl Default for CodeBuilder {
 }
 
 impl CodeBuilder {
-    /// The number of symbols, from 1 to 255; 2 by default. It does not count beside [`links`](Self::links).
+    /// The number of symbols, from 1 to 255; 2 by default, and 1 for a [`soft`](Self::soft) code. It does not count beside
+    /// [`links`](Self::links).
     pub fn q(self, q: u32) -> Self {
+        let q = Some(q);
         Self { q, ..self }
     }
 
@@ -139,7 +143,34 @@ impl CodeBuilder {
         Self { noise, ..self }
     }
 
-    /// The most probability with which a link of a protected code may lose a block; 1e-9 by default.
+    /// Asks for a *soft* code in place of one for a [`noise`](Self::noise): a protected code with LDPC parity, for
+    /// on-off keying at this SNR, from 6 to 18 dB. Its nodes decode [soft slots](crate::Slot::from_llr).
+    ///
+    /// ```
+    /// use relay_timing::{Code, Message, Sink, Slot, Source};
+    ///
+    /// let code = Code::builder().relays(0).soft(10.0).build()?;
+    /// let word = Source::new(&code).encode(&Message::from(7))?;
+    /// // Most slots are heard clearly, and every tenth one is faint and wrong.
+    /// let heard: Vec<Slot> = (word.iter().enumerate())
+    ///     .map(|(at, slot)| (if slot.is_silent() { 5.0 } else { -5.0 }, at % 10 == 0))
+    ///     .map(|(llr, is_hit)| Slot::from_llr(if is_hit { -llr / 5.0 } else { llr }))
+    ///     .collect();
+    /// assert_eq!(Sink::new(&code).decode(&heard)?.to_u64(), Ok(7));
+    /// # Ok::<(), relay_timing::Error>(())
+    /// ```
+    pub fn soft(self, decibels: f64) -> Self {
+        self.link_soft([decibels])
+    }
+
+    /// [`soft`](Self::soft) with an SNR for each link, the source's first.
+    pub fn link_soft(self, decibels: impl Into<Vec<f64>>) -> Self {
+        let soft = Some(decibels.into());
+        Self { soft, ..self }
+    }
+
+    /// The most probability with which a link of a protected code may lose a block; 1e-9 by default. A soft
+    /// code takes one from 1e-5 to 0.1, and 1e-4 by default.
     pub fn loss(self, probability: f64) -> Self {
         let loss = Some(probability);
         Self { loss, ..self }
@@ -167,7 +198,7 @@ impl CodeBuilder {
 
     /// Whether each node checks that its successor has passed a block on, so that the source can repeat what
     /// was lost. Such a code carries the packets of [`acknowledged`](crate::acknowledged). It needs a shared
-    /// [`medium`](Self::medium) and a [`noise`](Self::noise), and takes no shares.
+    /// [`medium`](Self::medium) and parity, and takes no shares.
     pub fn acknowledged(self, is_acknowledged: bool) -> Self {
         Self {
             is_acknowledged,

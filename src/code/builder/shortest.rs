@@ -22,7 +22,7 @@ impl CodeBuilder {
         let messages = messages.into();
         let spec = self.spec_for_search()?;
         let rules = rules(spec.scheme);
-        let max_block = if self.noise.is_some() {
+        let max_block = if self.has_parity() {
             MAX_PROTECTED_BLOCK
         } else {
             rules.max_block()

@@ -6,10 +6,11 @@ use core::ops::Range;
 
 use itertools::Itertools;
 use num_bigint::BigUint;
+use relay_timing_core::layout::{Parity, SoftParity};
 use relay_timing_core::{NodeId, Slot};
 
 use crate::code::codec::WordCodec;
-use crate::code::parity::Bch;
+use crate::code::parity::{Bch, Ldpc};
 use crate::math::arith::{Divisor, Natural, SplitMix64};
 use crate::word::{self, Alphabet, Pattern};
 
@@ -61,13 +62,35 @@ pub(crate) struct PartDraft {
 /// One link's parity in its place.
 #[derive(Debug)]
 pub(crate) struct Run {
-    pub(crate) code: Arc<Bch>,
+    pub(crate) code: RunCode,
     pub(crate) mask: Arc<[u8]>,
     pub(crate) covered: usize,
     pub(crate) start: usize,
 }
 
+#[derive(Debug)]
+pub(crate) enum RunCode {
+    Bch(Arc<Bch>),
+    Ldpc(Ldpc),
+}
+
 impl Run {
+    /// Its record, if it has a BCH code.
+    pub(crate) fn parity(&self) -> Option<Parity<'_>> {
+        match &self.code {
+            RunCode::Bch(code) => Some(code.parity(&self.mask, self.covered, self.start)),
+            RunCode::Ldpc(_) => None,
+        }
+    }
+
+    /// Its record, if it has an LDPC code.
+    pub(crate) fn soft_parity(&self) -> Option<SoftParity<'_>> {
+        match &self.code {
+            RunCode::Bch(_) => None,
+            RunCode::Ldpc(code) => Some(code.parity(&self.mask, self.covered, self.start)),
+        }
+    }
+
     /// The slots of each run.
     pub(crate) fn lengths(runs: &[Self]) -> Vec<usize> {
         runs.iter().map(|run| run.mask.len()).collect()
@@ -157,7 +180,8 @@ impl Draft {
             .zip(&self.runs)
             .zip(&self.segments[0].legs)
         {
-            let (checks, tail) = run.mask.split_at(run.code.checks());
+            let checks = run.parity().map_or(run.mask.len(), |parity| parity.checks);
+            let (checks, tail) = run.mask.split_at(checks);
             let tail = word::weight(Slot::from_bytes(tail));
             *weight += checks.len() as f64 * leg.alphabet.fill() + tail as f64;
         }

@@ -10,7 +10,7 @@ use alloc::vec::Vec;
 use num_bigint::BigUint;
 use relay_timing_core::Layout;
 
-pub(crate) use draft::{Draft, LegDraft, PartDraft, Run, SegmentDraft};
+pub(crate) use draft::{Draft, LegDraft, PartDraft, Run, RunCode, SegmentDraft};
 pub(crate) use tuned::TunedCodecs;
 
 use crate::code::codec::Scratch;
@@ -94,6 +94,7 @@ impl Construction {
         TunedCodecs {
             codecs: self.records.codecs(),
             parts: &self.draft().parts,
+            runs: &self.draft().runs,
             scratch,
         }
     }

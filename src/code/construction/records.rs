@@ -2,9 +2,9 @@
 
 use alloc::boxed::Box;
 
-use relay_timing_core::layout::{Layout, Leg, Parity, Part, Segment};
+use relay_timing_core::layout::{Layout, Leg, Parity, Part, Segment, SoftParity};
 
-use super::draft::{Draft, LegDraft};
+use super::draft::{Draft, LegDraft, Run};
 use crate::code::codec::WordCodec;
 use crate::code::spec::Spec;
 use crate::medium::Medium;
@@ -17,6 +17,7 @@ struct Borrowed<'a> {
     codecs: Box<[&'a dyn WordCodec]>,
     parts: Box<[Part<'a>]>,
     parities: Box<[Parity<'a>]>,
+    soft_parities: Box<[SoftParity<'a>]>,
 }
 
 self_cell::self_cell!(
@@ -70,11 +71,8 @@ fn borrow(draft: &Draft) -> Borrowed<'_> {
         legs: legs.clone().map(leg).collect(),
         codecs: legs.map(|leg| &*leg.codec).collect(),
         parts: parts.collect(),
-        parities: draft
-            .runs
-            .iter()
-            .map(|run| run.code.parity(&run.mask, run.covered, run.start))
-            .collect(),
+        parities: draft.runs.iter().filter_map(Run::parity).collect(),
+        soft_parities: draft.runs.iter().filter_map(Run::soft_parity).collect(),
     }
 }
 
@@ -112,8 +110,11 @@ impl Records {
             &records.segments,
             &records.legs,
         )
-        .with_shares(&spec.shares, &records.parts)
-        .with_parities(&records.parities);
+        .with_shares(&spec.shares, &records.parts);
+        let layout = match records.soft_parities[..] {
+            [] => layout.with_parities(&records.parities),
+            _ => layout.with_soft_parities(&records.soft_parities),
+        };
         let layout = self
             .draft()
             .answer

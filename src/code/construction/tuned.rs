@@ -1,19 +1,30 @@
-//! The tuned form of the numbering, as the core's stations call it.
+//! The tuned form of the numbering and of the link codes, as the core's stations call it.
 
 use alloc::boxed::Box;
 
 use relay_timing_core::Fault;
-use relay_timing_core::internal::Codecs;
+use relay_timing_core::internal::{Codecs, LinkCode, Repair};
 
-use super::draft::PartDraft;
+use super::draft::{PartDraft, Run};
 use crate::code::codec::{Encoded, Payload, Scratch, WordCodec};
+use crate::code::parity::tuned::Tuned;
 use crate::error::Error;
 use crate::math::{arith, cpu};
 
 pub(crate) struct TunedCodecs<'a> {
     pub(crate) codecs: &'a [&'a dyn WordCodec],
     pub(super) parts: &'a [PartDraft],
+    pub(super) runs: &'a [Run],
     pub(crate) scratch: &'a mut Scratch,
+}
+
+impl TunedCodecs<'_> {
+    fn link(&mut self, link: usize) -> Tuned<'_> {
+        Tuned {
+            run: &self.runs[link],
+            letters: &mut self.scratch.letters,
+        }
+    }
 }
 
 impl Codecs for TunedCodecs<'_> {
@@ -77,5 +88,25 @@ impl Codecs for TunedCodecs<'_> {
             .split(number, &mut self.scratch.numbering.workspace);
         arith::assign(number, high);
         arith::assign(digit, low);
+    }
+
+    fn protect(
+        &mut self,
+        (link, _): (usize, &dyn LinkCode),
+        block: &mut [u8],
+        covered: &[u64],
+        memory: &mut [u64],
+    ) {
+        self.link(link).encode(block, covered, memory);
+    }
+
+    fn correct(
+        &mut self,
+        (link, _): (usize, &dyn LinkCode),
+        block: &mut [u8],
+        covered: &[u64],
+        memory: &mut [u64],
+    ) -> Result<Option<Repair>, Fault> {
+        self.link(link).decode(block, covered, memory)
     }
 }

@@ -68,6 +68,10 @@ records! {
         medium: Option<String>,
         #[serde(default)]
         acknowledged: Lenient<bool>,
+        #[serde(default)]
+        soft: Option<Vec<Lenient<f64>>>,
+        #[serde(default)]
+        checks: Option<Vec<Lenient<usize>>>,
     }
 
     struct ShareEntry {
@@ -143,6 +147,7 @@ impl Description {
             carries: wrap(&segment.carries),
         });
         let (protection, is_equal) = (spec.protection.as_ref(), spec.has_equal_links());
+        let hard = protection.filter(|protection| protection.soft().is_none());
         let mut description = Self {
             format: Lenient(1),
             medium: (spec.medium != Medium::default()).then(|| spec.medium.to_string()),
@@ -157,9 +162,14 @@ impl Description {
             messages: Some(Lenient(code.messages().to_string())),
             spare: Lenient(spec.spare),
             lag: (spec.lag > 1).then_some(Lenient(spec.lag)),
-            noise: protection.map(|protection| wrap(&protection.noise)),
+            noise: hard.map(|protection| wrap(&protection.noise)),
+            soft: spec.soft().map(wrap),
+            checks: spec
+                .soft()
+                .and(protection)
+                .map(|soft| wrap(&soft.strengths)),
             loss: protection.map(|protection| Lenient(protection.loss)),
-            corrects: protection.map(|protection| wrap(&protection.corrects)),
+            corrects: hard.map(|protection| wrap(&protection.strengths)),
             parity_slots: protection
                 .map(|protection| Lenient(protection.slots))
                 .filter(|slots| slots.0 > 0),
@@ -184,6 +194,9 @@ impl Description {
         if spec.medium != Medium::default() {
             return Some((3, Key::Medium));
         }
+        if self.soft.is_some() {
+            return Some((3, Key::Soft));
+        }
         let keys = [
             (rules(spec.scheme).first_format() > 1, Key::Scheme),
             (self.links.is_some(), Key::Links),
@@ -201,7 +214,7 @@ impl Description {
             .map(|key| (2, key))
     }
 
-    /// Adds what only format 2 can say.
+    /// Adds what format 1 cannot say.
     fn add_newer_requests(&self, mut builder: CodeBuilder) -> Result<CodeBuilder, KeyedError> {
         if let Some(node) = self.own_codebooks.first() {
             let reason = format!(
@@ -228,13 +241,25 @@ impl Description {
             .loss
             .iter()
             .fold(builder, |builder, loss| builder.loss(loss.0));
-        builder.parity = match (&self.corrects, self.parity_slots) {
-            (None, Some(_)) => {
-                return refuse("`parity_slots` needs `corrects`").at(Key::ParitySlots);
+        builder = self
+            .soft
+            .iter()
+            .fold(builder, |builder, snrs| builder.link_soft(unwrap(snrs)));
+        let strengths = match (&self.soft, &self.checks, &self.corrects) {
+            (Some(_), strengths, None) | (None, None, strengths) => strengths,
+            (Some(_), ..) => {
+                return refuse("a soft code has `checks` in place of `corrects`").at(Key::Soft);
             }
-            (corrects, slots) => corrects
+            (None, ..) => return refuse("`checks` needs `soft`").at(Key::Corrects),
+        };
+        builder.parity = match (strengths, self.parity_slots) {
+            (None, Some(_)) => {
+                let needed = self.place(Key::Corrects).0;
+                return refuse(format!("`parity_slots` needs `{needed}`")).at(Key::ParitySlots);
+            }
+            (strengths, slots) => strengths
                 .as_ref()
-                .map(|corrects| (unwrap(corrects), slots.unwrap_or_default().0)),
+                .map(|strengths| (unwrap(strengths), slots.unwrap_or_default().0)),
         };
         let segments = self.segment.iter().map(|entry| RelaySegment {
             relay: NodeId(entry.relay.0),
@@ -333,8 +358,10 @@ impl Description {
             Key::Order => ("order", None),
             Key::Links => ("links", None),
             Key::Lag => ("lag", None),
-            Key::Noise => ("noise", None),
+            Key::Noise if self.soft.is_none() => ("noise", None),
+            Key::Noise | Key::Soft => ("soft", None),
             Key::Loss => ("loss", None),
+            Key::Corrects if self.soft.is_some() || self.checks.is_some() => ("checks", None),
             Key::Corrects => ("corrects", None),
             Key::ParitySlots => ("parity_slots", None),
             Key::Segment(relay) => ("segment", last(&self.segment, relay, |entry| entry.relay.0)),

@@ -150,7 +150,7 @@ impl Scalar for u64 {}
 impl Scalar for usize {}
 
 impl Scalar for f64 {
-    const EXPECTED: &str = "a probability, such as 1e-3";
+    const EXPECTED: &str = "a number, such as 1e-3";
 }
 
 impl Scalar for bool {

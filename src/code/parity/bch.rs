@@ -7,10 +7,12 @@ use alloc::vec::Vec;
 use relay_timing_core::internal::Packing;
 use relay_timing_core::layout::Parity;
 
+use super::chien::Chien;
 use super::field::Extension;
 use super::letters::Letters;
 use super::mask::Masks;
 use super::roots::Roots;
+use super::sliced::Sliced;
 
 /// The bytes of rows that are worth their place on any chip.
 const LEAST_BUDGET: usize = 1024;
@@ -21,11 +23,14 @@ pub(super) type CodeId = (Roots, bool);
 #[derive(Clone, Debug)]
 pub(crate) struct Bch {
     roots: Roots,
-    field: Arc<Extension>,
+    pub(super) field: Arc<Extension>,
     generator: Vec<u8>,
     pub(super) masks: Masks,
     row_digits: u32,
     rows: Vec<u32>,
+    /// The tuned division and search, if the alphabet has them and the budget has room.
+    pub(super) sliced: Option<Sliced>,
+    pub(super) chien: Option<Chien>,
 }
 
 impl Bch {
@@ -41,7 +46,9 @@ impl Bch {
         // A product over all conjugates of a root has letters as its coefficients.
         let minimal = |leader: u32| -> Vec<u8> {
             let logs = field.polynomial(roots.conjugates(leader));
-            logs.into_iter().map(|log| letters.of_log(log)).collect()
+            logs.into_iter()
+                .map(|log| field.letters[log as usize])
+                .collect()
         };
         let mut leaders = roots.leaders();
         let last = leaders.next_back().unwrap_or(roots.first);
@@ -62,9 +69,13 @@ impl Bch {
             field,
             row_digits: 1,
             rows: Vec::new(),
+            sliced: None,
+            chien: None,
         };
         if let Some(budget) = budget {
             code.build_rows(&letters, budget.max(LEAST_BUDGET));
+            code.sliced = Sliced::new(&code.generator, &letters, 2 * budget);
+            code.chien = Chien::new(&code.field.binary_powers, roots.corrects, budget);
         }
         code
     }
@@ -117,10 +128,8 @@ impl Bch {
     /// For each digit of a pack, the lowest first, the remainder of its term times `x^checks`.
     fn digit_rows(&self, letters: &Letters, packing: Packing) -> Vec<Vec<u32>> {
         let Extension { prime, digits, .. } = *self.field;
-        // Modulo the generator, `x^checks` is minus its lower terms. The letter −1 is `prime − 1`.
-        let power = letters.product(&self.generator[1..], &[(prime - 1) as u8]);
-        let (mut remainder, mut rows) = (power.clone(), Vec::new());
-        for _ in 0..packing.letters() {
+        let mut rows = Vec::new();
+        for remainder in letters.powers_modulo(&self.generator, packing.letters()) {
             for digit in 0..digits {
                 let unit = prime.pow(digit) as u8;
                 let pack = |some: &[u8]| {
@@ -132,9 +141,6 @@ impl Bch {
                 };
                 rows.push(remainder.chunks(packing.letters()).map(pack).collect());
             }
-            let top = core::mem::take(&mut remainder[0]);
-            remainder.rotate_left(1);
-            letters.add_multiple(&mut remainder, top, &power);
         }
         rows
     }
@@ -147,12 +153,18 @@ impl Bch {
         self.roots.checks
     }
 
+    pub(super) fn q(&self) -> u8 {
+        self.roots.alphabet.q() as u8
+    }
+
     pub(super) fn letters(&self) -> Letters {
         Letters::new(&self.field)
     }
 
     pub(super) fn memory(&self) -> usize {
-        4 * self.rows.len() + self.generator.len() + self.masks.base.len()
+        let sliced = self.sliced.as_ref().map_or(0, Sliced::memory);
+        let chien = self.chien.as_ref().map_or(0, Chien::memory);
+        sliced + chien + 4 * self.rows.len() + self.generator.len() + self.masks.base.len()
     }
 
     /// It as a link's parity over `covered` letters, with this mask in its run from slot `start`.

@@ -13,23 +13,27 @@ use super::mask::Masks;
 use super::roots::ample_letters;
 
 /// Links draw from different states of the generator unless their numbers differ by a multiple of this.
-const CLASSES: usize = 5;
+pub(super) const CLASSES: usize = 5;
 
 /// A link's beacon, with what its receiver tolerates.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-struct Beacon {
-    letters: Arc<[u8]>,
-    q: u8,
-    corrects: usize,
+pub(super) struct Beacon {
+    pub(super) letters: Arc<[u8]>,
+    /// The last letters, which a search compares.
+    pub(super) compared: usize,
+    pub(super) q: u8,
+    /// Other letters must differ from those in more slots than this.
+    pub(super) apart: usize,
 }
 
 impl Beacon {
-    /// Whether `corrects` wrong slots cannot make a search for this beacon accept `heard`, which lies in
-    /// silence and starts `shift` slots later than the beacon would.
+    /// Whether noise cannot make a search for this beacon accept `heard`, which lies in silence and starts
+    /// `shift` slots later than the compared letters would.
     fn rejects(&self, heard: &[u8], shift: isize) -> bool {
         let silence = |slots: isize| core::iter::repeat_n(&0, slots.max(0) as usize);
         let heard = silence(shift).chain(&heard[(-shift).max(0) as usize..]);
-        let pairs = self.letters.iter().zip(heard.chain(core::iter::repeat(&0)));
+        let compared = self.letters[self.letters.len() - self.compared..].iter();
+        let pairs = compared.zip(heard.chain(core::iter::repeat(&0)));
         // The search's distance, in which a letter outside the alphabet is an erasure.
         let mut distances = pairs.scan(0, |distance, (own, &heard)| {
             *distance += if heard > self.q {
@@ -39,17 +43,18 @@ impl Beacon {
             };
             Some(*distance)
         });
-        distances.any(|distance| distance > 4 * self.corrects)
+        distances.any(|distance| distance > 2 * self.apart)
     }
 
     /// The shifts at which other letters overlap this beacon, and one at which they do not.
     fn shifts(&self, other: &[u8]) -> impl Iterator<Item = isize> {
-        1 - other.len() as isize..=self.letters.len() as isize
+        1 - other.len() as isize..=self.compared as isize
     }
 
     fn rejects_own_shifts(&self) -> bool {
         let mut shifts = self.shifts(&self.letters);
-        shifts.all(|shift| shift == 0 || self.rejects(&self.letters, shift))
+        let in_place = self.compared as isize - self.letters.len() as isize;
+        shifts.all(|shift| shift == in_place || self.rejects(&self.letters, shift))
     }
 
     fn rejects_all_shifts(&self, other: &Self) -> bool {
@@ -57,7 +62,13 @@ impl Beacon {
         shifts.all(|shift| self.rejects(&other.letters, shift))
     }
 
-    /// The first beacon for a link that suits those of the links just before it.
+    /// Whether it can follow the beacons of the links just before it.
+    pub(super) fn suits(&self, earlier: &[Self]) -> bool {
+        let is_apart = |other| self.rejects_all_shifts(other) && other.rejects_all_shifts(self);
+        self.rejects_own_shifts() && earlier.iter().all(is_apart)
+    }
+
+    /// The first beacon for a link with a BCH code that suits those of the links just before it.
     fn choose(code: &Bch, class: usize, slack: usize, earlier: &[Self]) -> Option<Self> {
         let (letters, corrects) = (code.letters(), code.masks.corrects);
         let q = letters.q();
@@ -75,14 +86,11 @@ impl Beacon {
         let drawn = masks.draw(&letters, len, (CLASSES * len + class) as u64);
         let mut beacons = drawn.map(|letters| Self {
             letters: letters.into(),
+            compared: len,
             q,
-            corrects,
+            apart: 2 * corrects,
         });
-        beacons.find(|beacon| {
-            let is_apart =
-                |other| beacon.rejects_all_shifts(other) && other.rejects_all_shifts(beacon);
-            beacon.rejects_own_shifts() && earlier.iter().all(is_apart)
-        })
+        beacons.find(|beacon| beacon.suits(earlier))
     }
 }
 

@@ -15,9 +15,13 @@ pub(super) struct Extension {
     pub(super) prime: u32,
     pub(super) digits: u32,
     pub(super) zech: Vec<u32>,
+    /// In characteristic 2, the bits of each power of α. Otherwise it is empty.
+    pub(super) binary_powers: Vec<u16>,
     /// The logarithm of each letter. That with digits `d_i` is `Σ d_i · β^i`, where β is the first
     /// power of α in the letters' own field.
     pub(super) logs: Vec<u32>,
+    /// The letter of each logarithm that has one.
+    pub(super) letters: Vec<u8>,
 }
 
 /// The powers of x modulo `x^degree + lower`, if they are all elements but 0. A polynomial is the
@@ -66,12 +70,27 @@ impl Extension {
                 field.add(field.multiply(sum, beta), digit(i))
             })
         };
+        let logs: Vec<u32> = (0..alphabet.letters()).map(log).collect();
+        let mut letters = vec![0; order as usize + 1];
+        for (letter, &log) in logs.iter().enumerate() {
+            letters[log as usize] = letter as u8;
+        }
         Self {
             prime,
             digits,
-            logs: (0..alphabet.letters()).map(log).collect(),
+            logs,
+            letters,
             zech,
+            binary_powers: match prime {
+                2 => powers.iter().map(|&power| power as u16).collect(),
+                _ => Vec::new(),
+            },
         }
+    }
+
+    /// The bytes of its tables.
+    pub(super) fn memory(&self) -> usize {
+        4 * self.zech.len() + 2 * self.binary_powers.len() + self.letters.len()
     }
 
     pub(super) fn field(&self) -> Field<'_> {

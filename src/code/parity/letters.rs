@@ -7,8 +7,6 @@ use super::field::Extension;
 
 /// The tables of sums and products. A row has 256 entries, so any byte can index it.
 pub(super) struct Letters {
-    /// The letter of each logarithm that has one.
-    of_log: Vec<u8>,
     sums: Vec<[u8; 256]>,
     products: Vec<[u8; 256]>,
 }
@@ -16,13 +14,9 @@ pub(super) struct Letters {
 impl Letters {
     pub(super) fn new(extension: &Extension) -> Self {
         let (field, logs) = (extension.field(), &extension.logs);
-        let mut of_log = vec![0; field.zero() as usize + 1];
-        for (letter, &log) in logs.iter().enumerate() {
-            of_log[log as usize] = letter as u8;
-        }
         let table = |operation: &dyn Fn(u32, u32) -> u32| {
             let row = |&a: &u32| {
-                let entry = |&b: &u32| of_log[operation(a, b) as usize];
+                let entry = |&b: &u32| extension.letters[operation(a, b) as usize];
                 core::array::from_fn(|b| logs.get(b).map_or(0, entry))
             };
             logs.iter().map(row).collect()
@@ -30,18 +24,12 @@ impl Letters {
         Self {
             sums: table(&|a, b| field.add(a, b)),
             products: table(&|a, b| field.multiply(a, b)),
-            of_log,
         }
     }
 
     /// The largest letter.
     pub(super) fn q(&self) -> u8 {
         (self.sums.len() - 1) as u8
-    }
-
-    /// The letter that has this logarithm.
-    pub(super) fn of_log(&self, log: u32) -> u8 {
-        self.of_log[log as usize]
     }
 
     pub(super) fn multiply(&self, a: u8, b: u8) -> u8 {
@@ -54,6 +42,28 @@ impl Letters {
         for (sum, &term) in sum.iter_mut().zip(term) {
             *sum = self.sums[usize::from(multiples[usize::from(term)])][usize::from(*sum)];
         }
+    }
+
+    /// The remainders of so many powers of x, from the degree of a monic polynomial on, modulo that polynomial.
+    pub(super) fn powers_modulo(&self, modulus: &[u8], count: usize) -> Vec<Vec<u8>> {
+        let negate = |&letter: &u8| {
+            self.sums[usize::from(letter)]
+                .iter()
+                .position(|&sum| sum == 0)
+        };
+        let first: Vec<u8> = modulus[1..]
+            .iter()
+            .flat_map(negate)
+            .map(|letter| letter as u8)
+            .collect();
+        let next = |last: &Vec<u8>| {
+            let mut next = [&last[1..], &[0]].concat();
+            self.add_multiple(&mut next, last[0], &first);
+            Some(next)
+        };
+        core::iter::successors(Some(first.clone()), next)
+            .take(count)
+            .collect()
     }
 
     /// The product of two polynomials. It is quickest if `long` is the longer one.

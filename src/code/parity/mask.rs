@@ -21,7 +21,7 @@ use crate::math::cpu::window;
 use crate::word::weight;
 
 /// The masks of one length that are tried before a longer one.
-const TRIES: usize = 256;
+pub(super) const TRIES: usize = 256;
 
 /// The masks that suit a code. Each starts with `base` times a polynomial of `free` coefficients.
 #[derive(Clone, Debug)]

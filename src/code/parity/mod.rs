@@ -1,14 +1,18 @@
-//! Chooses each link's BCH code and builds its tables. The core encodes and decodes with them.
+//! Chooses each link's BCH or LDPC code and builds its tables. The core encodes and decodes with them.
 
 mod bch;
 mod beacons;
+mod chien;
 mod field;
+mod ldpc;
 mod letters;
 mod loss;
 mod mask;
 mod roots;
+mod sliced;
 #[cfg(test)]
 mod tests;
+pub(crate) mod tuned;
 
 use alloc::collections::BTreeMap;
 use alloc::sync::Arc;
@@ -17,6 +21,7 @@ use alloc::vec::Vec;
 use num_bigint::BigUint;
 
 pub(crate) use bch::Bch;
+pub(crate) use ldpc::Ldpc;
 pub(crate) use loss::is_at_most as loses_at_most;
 pub(crate) use roots::ample_letters;
 
@@ -38,6 +43,8 @@ pub(crate) struct Cover {
     pub(crate) slots: usize,
     /// The fewest transmissions that a word is sure to have.
     pub(crate) weight: usize,
+    /// Under on-off keying, the mean number of them.
+    pub(crate) pulses: usize,
 }
 
 impl Cover {
@@ -53,7 +60,8 @@ impl Cover {
 /// Makes codes, and keeps what several of them can share.
 #[derive(Default)]
 pub(crate) struct Designer {
-    /// The bytes that a code's division may spend beyond the least. `None` builds no rows at all.
+    /// The bytes that a code's division may spend beyond the least; its tuned forms may take three times as
+    /// many more. `None` builds no rows at all.
     budget: Option<usize>,
     corrects: BTreeMap<(Cover, [u64; 2]), Option<usize>>,
     fields: BTreeMap<(Alphabet, u32), Arc<Extension>>,
@@ -61,6 +69,7 @@ pub(crate) struct Designer {
     /// The masks for a directed medium, and those for a shared one.
     masks: BTreeMap<CodeId, Arc<[u8]>>,
     beacons: Beacons,
+    pub(crate) soft: ldpc::Designer,
 }
 
 impl Designer {
@@ -126,9 +135,10 @@ impl Designer {
 
     /// The bytes of all its tables.
     pub(crate) fn memory(&self) -> usize {
-        let fields = self.fields.values().map(|field| 4 * field.zech.len());
+        let fields = self.fields.values().map(|field| field.memory());
         fields
             .chain(self.codes.values().map(|code| code.memory()))
-            .sum()
+            .sum::<usize>()
+            + self.soft.memory()
     }
 }

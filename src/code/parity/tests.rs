@@ -7,51 +7,62 @@ use itertools::{Itertools, iproduct};
 use relay_timing_core::internal::{LinkCode, Repair};
 use relay_timing_core::layout::Parity;
 
+use super::tuned::Tuned;
 use super::*;
+use crate::code::construction::{Run, RunCode};
 use crate::math::arith::prime_power;
+use crate::math::cpu::SLACK;
 use crate::word::Pattern;
 
 const ERASED: u8 = u8::MAX;
 
-/// A link whose block is the covered letters and then the run.
+/// A link whose block is the covered letters and then the run. Each call holds the tuned form against the plain one.
 struct Link {
-    code: Arc<Bch>,
-    mask: Vec<u8>,
+    run: Run,
     covered: Pattern,
 }
 
 impl Link {
     fn new(q: u32, slots: usize, corrects: usize, budget: usize) -> Self {
-        let (alphabet, weight) = (Alphabet::new(q).unwrap(), 0);
         let cover = Cover {
-            alphabet,
+            alphabet: Alphabet::new(q).unwrap(),
             slots,
-            weight,
+            weight: 0,
+            pulses: 0,
         };
         let code = Designer::with_budget(budget).code(cover, corrects).unwrap();
-        Self {
-            mask: code.masks.choose(&code.letters()),
-            code,
-            covered: Pattern::first(slots, slots),
-        }
+        let run = Run {
+            mask: code.masks.choose(&code.letters()).into(),
+            code: RunCode::Bch(code),
+            covered: slots,
+            start: slots,
+        };
+        let covered = Pattern::from_slots(slots + run.mask.len(), 0..slots).unwrap();
+        Self { run, covered }
     }
 
     fn parity(&self) -> Parity<'_> {
-        self.code
-            .parity(&self.mask, self.covered.len(), self.covered.len())
+        self.run.parity().unwrap()
     }
 
     fn encode(&self, letters: &[u8]) -> Vec<u8> {
-        let parity = self.parity();
+        let (parity, covered, run) = (self.parity(), self.covered.as_limbs(), &self.run);
         let (mut block, mut memory) = ([letters, parity.mask].concat(), vec![0; parity.memory()]);
-        parity.encode(&mut block, self.covered.as_limbs(), &mut memory);
+        let (mut twin, letters) = (block.clone(), &mut vec![0; block.len() + SLACK]);
+        parity.encode(&mut block, covered, &mut memory);
+        Tuned { run, letters }.encode(&mut twin, covered, &mut memory);
+        assert_eq!(twin, block);
         block
     }
 
     /// The covered letters, or `None` for a block that is off or beyond repair.
     fn decode(&self, mut block: Vec<u8>) -> Option<(Vec<u8>, Repair)> {
-        let (parity, covered) = (self.parity(), self.covered.as_limbs());
-        let repair = parity.decode(&mut block, covered, &mut vec![0; parity.memory()]);
+        let (parity, covered, run) = (self.parity(), self.covered.as_limbs(), &self.run);
+        let (mut twin, letters) = (block.clone(), &mut vec![0; block.len() + SLACK]);
+        let mut memory = vec![0; parity.memory()];
+        let repair = parity.decode(&mut block, covered, &mut memory);
+        let tuned = Tuned { run, letters }.decode(&mut twin, covered, &mut memory);
+        assert_eq!((tuned, &twin), (repair, &block));
         Some((block[..parity.covered].to_vec(), repair.ok()??))
     }
 }
@@ -140,7 +151,13 @@ fn every_block_of_a_short_code_has_too_many_transmissions_to_look_off() {
 fn errors_and_erasures_within_reach_are_corrected_in_every_alphabet() {
     let mut random = fastrand::Rng::with_seed(14);
     for q in (1..=255).filter(|q| prime_power(q + 1).is_some()) {
-        for (slots, corrects, budget) in [(9, 2, 0), (100, 7, 0), (700, 12, 1 << 24)] {
+        for (slots, corrects, budget) in [
+            (9, 2, 0),
+            (100, 7, 0),
+            (30, 1, 1 << 24),
+            (700, 12, 1 << 24),
+            (333, 22, 1 << 24),
+        ] {
             let link = Link::new(q, slots, corrects, budget);
             for round in 0..8 {
                 let letters = (0..slots).map(|_| random.u8(..=q as u8)).collect_vec();

@@ -9,9 +9,10 @@ use alloc::vec::Vec;
 
 use itertools::Itertools;
 use relay_timing_core::Share;
-use relay_timing_core::layout::{Leg, Parity, Part, Segment, Words};
+use relay_timing_core::layout::{Leg, Parity, Part, Segment, SoftParity, Words};
 
 use super::Code;
+use crate::code::construction::RunCode;
 use crate::code::scheme::rules;
 use crate::error::{Result, refuse};
 use crate::medium::Medium;
@@ -62,9 +63,16 @@ impl Code {
         }
         if self.protection().is_some() {
             let parities = list(&self.0.draft().runs, |run| {
-                tables.parity(&run.code.compact().parity(&run.mask, run.covered, run.start))
+                let (mask, covered, start) = (&run.mask, run.covered, run.start);
+                match &run.code {
+                    RunCode::Bch(code) => {
+                        tables.parity(&code.compact().parity(mask, covered, start))
+                    }
+                    RunCode::Ldpc(code) => tables.soft_parity(&code.parity(mask, covered, start)),
+                }
             });
-            value += &format!(".with_parities(\n{parities})");
+            let kind = if self.soft().is_some() { "soft_" } else { "" };
+            value += &format!(".with_{kind}parities(\n{parities})");
         }
         if self.medium() == Medium::Shared {
             value += ".on_shared_medium()";
@@ -113,7 +121,9 @@ impl Code {
             lines.push("medium: shared".into());
         }
         lines.extend(self.is_acknowledged().then(|| "acknowledged".into()));
-        if let Some(protection) = self.protection() {
+        if let Some(snrs) = self.soft() {
+            lines.push(format!("soft, for {} dB", each(snrs.iter())));
+        } else if let Some(protection) = self.protection() {
             let noise = each(protection.noise().iter().map(|noise| format!("{noise:e}")));
             let corrects = each(protection.corrects().iter());
             lines.push(format!("noise: {noise}; wrong slots corrected: {corrects}"));
@@ -193,9 +203,14 @@ impl Tables {
         self.slice(name, "u32", numbers.iter().map(write).collect())
     }
 
-    fn letters(&mut self, name: &str, letters: &[u8]) -> String {
-        let items = letters.iter().map(|letter| format!("{letter}"));
-        self.slice(name, "u8", items.collect())
+    fn decimals<T: core::fmt::Display>(
+        &mut self,
+        name: &str,
+        kind: &'static str,
+        numbers: &[T],
+    ) -> String {
+        let items = numbers.iter().map(|number| format!("{number}"));
+        self.slice(name, kind, items.collect())
     }
 
     fn segment(&mut self, segment: &Segment<'_>) -> String {
@@ -232,7 +247,7 @@ impl Tables {
             Words::Letters => "Letters".into(),
             Words::Halving(symbols) => format!("Halving({symbols})"),
             Words::Lexicographic(symbols) => format!("Lexicographic({symbols})"),
-            Words::Table(letters) => format!("Table({})", self.letters("WORDS", letters)),
+            Words::Table(letters) => format!("Table({})", self.decimals("WORDS", "u8", letters)),
             _ => {
                 return refuse(
                     "a codebook of your own cannot be written as Rust: give its words as a table",
@@ -273,7 +288,7 @@ impl Tables {
             row_digits,
             ..
         } = parity;
-        let mask = self.letters("MASK", parity.mask);
+        let mask = self.decimals("MASK", "u8", parity.mask);
         let logs = self.numbers("LOGS", parity.logs);
         let zech = self.numbers("ZECH", parity.zech);
         let rows = self.numbers("ROWS", parity.rows);
@@ -285,5 +300,26 @@ impl Tables {
             format!("mask: {mask}, logs: {logs}, zech: {zech}, rows: {rows}"),
         ];
         record("Parity", &fields)
+    }
+
+    fn soft_parity(&mut self, parity: &SoftParity<'_>) -> String {
+        let &SoftParity {
+            start,
+            covered,
+            compared,
+            tolerance,
+            snr,
+            prior,
+            ..
+        } = parity;
+        let mask = self.decimals("MASK", "u8", parity.mask);
+        let edges = self.decimals("EDGES", "u16", parity.edges);
+        let layers = self.decimals("LAYERS", "u16", parity.layers);
+        let fields = [
+            format!("start: {start}, covered: {covered}, snr: {snr}, prior: {prior}"),
+            format!("compared: {compared}, tolerance: {tolerance}"),
+            format!("mask: {mask}, edges: {edges}, layers: {layers}"),
+        ];
+        record("SoftParity", &fields)
     }
 }

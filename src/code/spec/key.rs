@@ -18,9 +18,11 @@ pub(crate) enum Key {
     Relays,
     Links,
     Lag,
+    /// Under a soft code these two stand for `soft` and `checks`.
     Noise,
-    Loss,
     Corrects,
+    Soft,
+    Loss,
     ParitySlots,
     Weights,
     Messages,

@@ -156,6 +156,11 @@ impl Spec {
         self.links.iter().all_equal()
     }
 
+    /// The SNR of each link, if it is a soft code.
+    pub(crate) fn soft(&self) -> Option<&[f64]> {
+        self.protection.as_ref()?.soft()
+    }
+
     /// The slots of a block that the parity leaves.
     pub(crate) fn ordinary_slots(&self) -> usize {
         self.block.saturating_sub(

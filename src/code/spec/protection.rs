@@ -4,8 +4,11 @@ use alloc::format;
 use alloc::vec::Vec;
 
 use super::key::{At, Key, KeyedError};
+use crate::capacity::Noise;
 use crate::error::{Error, Result, refuse};
-use crate::limits::{MAX_NOISE, MAX_PROTECTED_BLOCK};
+use crate::limits::{
+    MAX_NOISE, MAX_PROTECTED_BLOCK, MAX_SOFT_LOSS, MAX_SOFT_SNR, MIN_SOFT_LOSS, MIN_SOFT_SNR,
+};
 use crate::math::arith::prime_power;
 use crate::word::Alphabet;
 
@@ -13,9 +16,10 @@ use crate::word::Alphabet;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Protection {
     pub(crate) noise: Vec<f64>,
+    soft: Option<Vec<f64>>,
     pub(crate) loss: f64,
-    /// Empty until it is planned.
-    pub(crate) corrects: Vec<usize>,
+    /// The wrong slots that each BCH code corrects, or the checks of each LDPC code. Empty until it is planned.
+    pub(crate) strengths: Vec<usize>,
     /// The slots at the end of each block that hold the runs. The fixed schedule has none.
     pub(crate) slots: usize,
     /// Empty until it is built.
@@ -23,10 +27,17 @@ pub struct Protection {
 }
 
 impl Protection {
-    /// The probability of a wrong slot that it was planned for.
+    /// The probability of a wrong slot that it was planned for. Under a soft code it is that of a wrong
+    /// hard decision.
     #[must_use]
     pub fn noise(&self) -> &[f64] {
         &self.noise
+    }
+
+    /// The SNR in dB that it was planned for, if it is a [soft](crate::CodeBuilder::soft) code.
+    #[must_use]
+    pub fn soft(&self) -> Option<&[f64]> {
+        self.soft.as_deref()
     }
 
     /// The most probability with which a link then loses a block.
@@ -36,10 +47,13 @@ impl Protection {
     }
 
     /// The wrong slots that are corrected in each block, wherever they fall. Two erased slots count
-    /// as one wrong one.
+    /// as one wrong one. A soft code has no such number, and gives an empty list.
     #[must_use]
     pub fn corrects(&self) -> &[usize] {
-        &self.corrects
+        match self.soft {
+            Some(_) => &[],
+            None => &self.strengths,
+        }
     }
 
     /// The slots of parity in each block.
@@ -55,11 +69,8 @@ impl Protection {
         links: &[Alphabet],
         block: usize,
     ) -> Result<Self, KeyedError> {
-        let name = "the block length of a protected code";
-        Error::check(name, block, 1, MAX_PROTECTED_BLOCK).at(Key::Block)?;
-        if noise.len() != 1 {
-            check_count(noise.len(), "noise", links).at(Key::Noise)?;
-        }
+        check_block(block)?;
+        let noise = spread(noise, "noise", links).at(Key::Noise)?;
         if let Some(&noise) = noise
             .iter()
             .find(|noise| !(0.0..=MAX_NOISE).contains(*noise))
@@ -78,37 +89,94 @@ impl Protection {
             );
             return refuse(reason).at(Key::Q);
         }
-        Ok(Self {
-            noise: noise
-                .iter()
-                .cycle()
-                .take(links.len())
-                .map(|noise| noise.abs())
-                .collect(),
+        Ok(Self::unplanned(
+            noise.into_iter().map(f64::abs).collect(),
             loss,
-            corrects: Vec::new(),
+        ))
+    }
+
+    /// Checks a request for a soft code. One SNR stands for all links.
+    pub(crate) fn new_soft(
+        snrs: &[f64],
+        loss: f64,
+        links: &[Alphabet],
+        block: usize,
+    ) -> Result<Self, KeyedError> {
+        check_block(block)?;
+        let snrs = spread(snrs, "SNR", links).at(Key::Soft)?;
+        for &snr in &snrs {
+            let (name, allowed) = ("the SNR of a soft code", MIN_SOFT_SNR..=MAX_SOFT_SNR);
+            Error::check_real(name, snr, allowed, "from 6 to 18 dB").at(Key::Soft)?;
+        }
+        let (name, allowed) = ("the loss of a soft code", MIN_SOFT_LOSS..=MAX_SOFT_LOSS);
+        Error::check_real(name, loss, allowed, "from 1e-5 to 0.1").at(Key::Loss)?;
+        match links.iter().find(|link| link.q() != 1) {
+            None => Ok(Self::of_snrs(snrs, loss)),
+            Some(link) => refuse(format!(
+                "a soft code is for on-off keying, which needs q = 1, but q is {}",
+                link.q()
+            ))
+            .at(Key::Q),
+        }
+    }
+
+    /// The request for a soft code that is known to be within the limits.
+    pub(crate) fn of_snrs(snrs: Vec<f64>, loss: f64) -> Self {
+        let noise = snrs.iter().map(|&snr| Noise::of(snr).flip()).collect();
+        Self {
+            soft: Some(snrs),
+            ..Self::unplanned(noise, loss)
+        }
+    }
+
+    fn unplanned(noise: Vec<f64>, loss: f64) -> Self {
+        Self {
+            noise,
+            soft: None,
+            loss,
+            strengths: Vec::new(),
             slots: 0,
             runs: Vec::new(),
-        })
+        }
     }
 
     /// Takes what a code file says the planner chose.
     pub(crate) fn restore(
         &mut self,
-        corrects: &[usize],
+        strengths: &[usize],
         slots: usize,
         links: &[Alphabet],
         block: usize,
     ) -> Result<(), KeyedError> {
-        check_count(corrects.len(), "number of corrected slots", links).at(Key::Corrects)?;
-        for &corrects in corrects {
-            Error::check("a link's number of corrected slots", corrects, 1, block / 2)
-                .at(Key::Corrects)?;
+        let (all, each, most) = match self.soft {
+            Some(_) => ("number of checks", "a link's number of checks", block),
+            None => (
+                "number of corrected slots",
+                "a link's number of corrected slots",
+                block / 2,
+            ),
+        };
+        check_count(strengths.len(), all, links).at(Key::Corrects)?;
+        for &strength in strengths {
+            Error::check(each, strength, 1, most).at(Key::Corrects)?;
         }
         Error::check("the number of parity slots", slots, 0, block - 1).at(Key::ParitySlots)?;
-        (self.corrects, self.slots) = (corrects.to_vec(), slots);
+        (self.strengths, self.slots) = (strengths.to_vec(), slots);
         Ok(())
     }
+}
+
+fn check_block(block: usize) -> Result<(), KeyedError> {
+    let name = "the block length of a protected code";
+    Error::check(name, block, 1, MAX_PROTECTED_BLOCK).at(Key::Block)
+}
+
+/// A value for each link, from those or from one for all.
+fn spread(values: &[f64], what: &str, links: &[Alphabet]) -> Result<Vec<f64>> {
+    if values.len() != 1 {
+        check_count(values.len(), what, links)?;
+    }
+    Ok(values.iter().copied().cycle().take(links.len()).collect())
 }
 
 fn check_count(len: usize, what: &str, links: &[Alphabet]) -> Result<()> {

@@ -1,5 +1,8 @@
 //! The kernels in plain Rust: the definition, and what every other CPU runs.
 
+use relay_timing_core::internal::Edge;
+use relay_timing_core::internal::min_sum::{Lanes, MinSum, Portable};
+
 use super::bits::{BitPacker, window};
 
 /// Runs portable code, which x86-64 compiles a second time for POPCNT, MULX and AVX2. The closure
@@ -155,4 +158,14 @@ pub(crate) const fn karatsuba_from() -> usize {
 #[inline]
 pub(crate) const fn band() -> usize {
     8
+}
+
+/// See [`MinSum::holds`].
+pub(crate) fn layer_holds(edges: &[Edge], beliefs: &[Lanes]) -> bool {
+    Portable::holds(edges, beliefs)
+}
+
+/// See [`MinSum::update`].
+pub(crate) fn update_layer(edges: &[Edge], beliefs: &mut [Lanes], messages: &mut [Lanes]) {
+    Portable::update(edges, beliefs, messages);
 }

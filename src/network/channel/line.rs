@@ -17,10 +17,19 @@ pub(in crate::network) struct Line {
     keying: Option<Keying>,
 }
 
+/// What the receiver of a link with Gaussian noise gets.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::network) enum Reception {
+    HardSlots,
+    SoftSlots,
+    Samples,
+}
+
 /// On-off keying, level by level.
 struct Keying {
     on_levels: Vec<Change<Level>>,
     deviation: f64,
+    is_soft: bool,
     gaussian: Gaussian,
     levels: Vec<Level>,
 }
@@ -65,7 +74,7 @@ impl Line {
     pub(super) fn new(
         effects: Vec<Effect>,
         noise: Option<(Noise, u64)>,
-        has_samples: bool,
+        reception: Reception,
     ) -> Result<Self> {
         let (mut on_slots, mut on_levels) = (Vec::new(), Vec::new());
         for Effect(stage) in effects {
@@ -80,13 +89,14 @@ impl Line {
                 return refuse("fades, leaks and other channels that act on levels need an SNR");
             }
             // Hard decisions on steady levels are flips, whose cost goes with the wrong slots alone.
-            (Some((noise, seed)), true) if !has_samples => {
+            (Some((noise, seed)), true) if reception == Reception::HardSlots => {
                 on_slots.push(Box::new(flips(Alphabet::new(1)?, noise.flip(), seed)));
                 None
             }
             (Some((noise, seed)), _) => Some(Keying {
                 on_levels,
                 deviation: noise.deviation,
+                is_soft: reception == Reception::SoftSlots,
                 gaussian: Gaussian::new(seed),
                 levels: Vec::new(),
             }),
@@ -158,11 +168,17 @@ impl Keying {
         for change in &mut self.on_levels {
             change(&mut self.levels);
         }
+        let variance = self.deviation * self.deviation;
         for (slot, level) in slots.iter_mut().zip(&self.levels) {
             let heard = level.heard + self.deviation * self.gaussian.draw();
-            if *slot != Slot::ERASED {
-                *slot = Slot::from(heard > level.carrier / 2.0);
-            }
+            let below_middle = level.carrier / 2.0 - heard;
+            *slot = match *slot {
+                Slot::ERASED => Slot::ERASED,
+                _ if self.is_soft => {
+                    Slot::from_llr((below_middle * level.carrier / variance) as f32)
+                }
+                _ => Slot::from(below_middle < 0.0),
+            };
         }
     }
 }

@@ -1,7 +1,7 @@
 //! What a link does to the slots that cross it.
 //!
 //! A slot meets the flips first, then the channels that act on slots, then those that act on levels, and
-//! last the Gaussian noise and the receiver's decision.
+//! last the Gaussian noise and the receiver's decision, which under a soft code is a soft slot.
 
 mod impairment;
 mod laws;
@@ -14,7 +14,7 @@ use std::boxed::Box;
 use relay_timing_core::Slot;
 
 pub use impairment::Impairment;
-pub(super) use line::{Distortion, Line};
+pub(super) use line::{Distortion, Line, Reception};
 pub use stack::Channels;
 
 use super::Link;

@@ -8,7 +8,7 @@ use std::{format, vec};
 use itertools::{Itertools, izip};
 
 use super::laws::flips;
-use super::{Channel, Effect, Line};
+use super::{Channel, Effect, Line, Reception};
 use crate::capacity::{Chain, Decisions, Hop, Noise, Transitions};
 use crate::error::{Error, Result, refuse};
 use crate::medium::Medium;
@@ -100,17 +100,24 @@ impl Channels {
         self.channels.is_empty() && self.snrs.is_none()
     }
 
+    /// The same with these SNRs, unless it has its own.
+    pub(in crate::network) fn or_snrs(mut self, snrs: Option<&[f64]>) -> Self {
+        self.snrs = self.snrs.or_else(|| snrs.map(<[f64]>::to_vec));
+        self
+    }
+
     /// The limits of a path, if it has any.
     pub(in crate::network) fn chain(
         &self,
         medium: Medium,
         links: &[Alphabet],
         flips: &[f64],
+        decisions: Decisions,
     ) -> Result<Option<Chain>> {
         if self.is_empty() {
             return Ok(Some(Chain::of_links(medium, links, flips)));
         }
-        let laws = self.transitions(&Hop::of_links(links, flips), Decisions::Hard)?;
+        let laws = self.transitions(&Hop::of_links(links, flips), decisions)?;
         Ok(laws.and_then(|laws| Chain::over(medium, &laws).ok()))
     }
 
@@ -145,7 +152,7 @@ impl Channels {
         alphabet: Alphabet,
         (flip, noise): (f64, Option<Noise>),
         seed: u64,
-        has_samples: bool,
+        reception: Reception,
     ) -> Result<Line> {
         // The flips take the seed as it is, so the others must not walk the same sequence.
         let mut seeds = apart_from(seed);
@@ -154,7 +161,7 @@ impl Channels {
         for channel in &self.channels {
             effects.push(channel.open(link, alphabet, seeds.next())?);
         }
-        Line::new(effects, noise, has_samples)
+        Line::new(effects, noise, reception)
     }
 }
 

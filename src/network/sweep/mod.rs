@@ -12,13 +12,15 @@ use relay_timing_core::NodeId;
 
 pub use point::{Estimate, Measurement, Point};
 
+use super::channel::Reception;
 use super::options::check_flip;
 use super::pipeline::all_cores;
 use super::{Channel, Channels, Link};
 use crate::capacity::{Chain, Decisions, Noise};
 use crate::code::CodeBuilder;
 use crate::code::spec::Scheme;
-use crate::error::{Error, Result, refuse};
+use crate::error::{Error, Result};
+use crate::limits::MAX_SOFT_SNR;
 use crate::stream::frame;
 use trial::Trial;
 use workers::Progress;
@@ -30,7 +32,7 @@ const MAX_BLOCKS: usize = u32::MAX as usize;
 /// Measures goodput and loss against the flip rate or the SNR, for every combination of that with a scheme
 /// and a block length, on all cores.
 ///
-/// Each combination gets a code that is planned for its flip rate or SNR, unless the builder has a noise of
+/// Each combination gets a code that is planned for its flip rate or SNR, unless the builder has parity of
 /// its own. Its figures depend on the seed, but not on the cores or the other combinations.
 ///
 /// ```
@@ -96,7 +98,8 @@ impl Sweep {
     }
 
     /// A sweep of codes like this one, which needs q = 1, over these [SNRs](super::Simulation::snr) in dB.
-    /// No code takes soft decisions, so they must be [`Decisions::Hard`].
+    /// Each SNR gets a [soft](CodeBuilder::soft) code for [`Decisions::Soft`], and a BCH code for hard ones. Above
+    /// 18 dB the soft code is that for 18. If the builder has parity of its own, the decisions are those which that takes.
     ///
     /// ```
     /// use relay_timing::Code;
@@ -110,6 +113,11 @@ impl Sweep {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn over_snr(code: CodeBuilder, snrs: impl Into<Vec<f64>>, decisions: Decisions) -> Self {
+        let decisions = match (code.is_soft(), code.has_parity()) {
+            (true, _) => Decisions::Soft,
+            (false, true) => Decisions::Hard,
+            (false, false) => decisions,
+        };
         Self {
             decisions: Some(decisions),
             ..Self::new(code, snrs)
@@ -237,24 +245,32 @@ impl Sweep {
         self.frame.map(frame::check_payload).transpose().map(drop)
     }
 
+    /// Its builder, which asks for a soft code at this SNR if the sweep plans such codes.
+    fn builder(&self, snr: Option<f64>) -> CodeBuilder {
+        let is_planned = self.decisions == Some(Decisions::Soft) && !self.code.has_parity();
+        let planned = snr.filter(|_| is_planned).map(|snr| snr.min(MAX_SOFT_SNR));
+        planned
+            .into_iter()
+            .fold(self.code.clone(), CodeBuilder::soft)
+    }
+
     fn setting(&self, value: f64) -> Result<Setting> {
         let (snr, flip, channels) = match self.decisions {
             None => (None, value, self.channels.clone()),
-            Some(Decisions::Hard) => (Some(value), 0.0, self.channels.clone().link_snrs([value])),
-            Some(Decisions::Soft) => {
-                return refuse("no code takes soft decisions, so a sweep needs hard ones");
-            }
+            Some(_) => (Some(value), 0.0, self.channels.clone().link_snrs([value])),
         };
         check_flip(flip)?;
-        let links = self.code.alphabets()?;
+        let links = self.builder(snr).alphabets()?;
         let noise = channels.noises(&links)?[0];
         // A channel that suits no link is a mistake in the sweep, and not in each of its points.
         let [from, to] = [0, 1].map(NodeId);
-        channels.open(Link { from, to }, links[0], (flip, noise), self.seed, false)?;
+        let (link, reception) = (Link { from, to }, Reception::HardSlots);
+        channels.open(link, links[0], (flip, noise), self.seed, reception)?;
+        let decisions = self.decisions.unwrap_or(Decisions::Hard);
         Ok(Setting {
             snr,
             flip: noise.map_or(flip, Noise::flip),
-            limits: channels.chain(self.code.choices().0, &links, &[flip])?,
+            limits: channels.chain(self.code.choices().0, &links, &[flip], decisions)?,
             channels,
         })
     }

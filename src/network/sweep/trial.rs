@@ -31,11 +31,10 @@ impl Trial<'_> {
     fn plan(&self) -> Result<Code> {
         let builder = self
             .sweep
-            .code
-            .clone()
+            .builder(self.setting.snr)
             .scheme(self.scheme)
             .block(self.block);
-        let code = match builder.has_noise() {
+        let code = match builder.has_parity() {
             true => builder.build()?,
             false if self.setting.snr.is_some() && self.setting.flip > MAX_NOISE => {
                 return refuse("parity for hard decisions needs an SNR of at least 8.2 dB");

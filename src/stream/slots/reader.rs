@@ -27,7 +27,7 @@ enum Input<R> {
 ///
 /// Text may be UTF-8 or UTF-16 and have a byte-order mark, CRLF, blank lines, `#` comments, `n` for
 /// `N`, and spaces, tabs, commas or semicolons between slots. Under a protected code `?` in text and
-/// 255 in `u8` are [`Slot::ERASED`].
+/// 255 in `u8` are [`Slot::ERASED`]. Under a soft code `u8` may have [soft slots](Slot::from_llr) too.
 #[derive(Debug)]
 pub struct SlotReader<R> {
     input: Input<R>,
@@ -154,7 +154,9 @@ impl<R: Read> SlotReader<R> {
             return Ok(0);
         };
         while let Some(line) = lines.next_line()? {
-            let Letters { alphabet, erasure } = self.letters;
+            let Letters {
+                alphabet, erasure, ..
+            } = self.letters;
             let parsed = text::parse(line, alphabet, erasure, &mut self.word);
             let len = self.word.len();
             let may_be_short = len == 0 || !lines.is_terminated();

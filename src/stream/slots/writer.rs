@@ -58,7 +58,11 @@ impl<W: Write> SlotWriter<W> {
         Self {
             output,
             format,
-            letters: Letters::of(code),
+            letters: Letters {
+                // No other form can hold a soft slot.
+                is_soft: code.soft().is_some() && format == SlotFormat::U8,
+                ..Letters::of(code)
+            },
             code: code.clone(),
             samples: DEFAULT_SAMPLES,
             line: Vec::new(),

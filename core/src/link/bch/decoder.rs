@@ -2,6 +2,7 @@
 
 use super::division::Division;
 use super::field::Field;
+use super::kernels::BchKernels;
 use super::locator::Locator;
 use super::record::Parity;
 use crate::error::Fault;
@@ -12,6 +13,7 @@ impl Parity<'_> {
     /// Corrects the covered slots of a block that is not off.
     pub(super) fn correct(
         &self,
+        kernels: &mut impl BchKernels,
         block: &mut [u8],
         covered: &[u64],
         memory: &mut [u32],
@@ -21,11 +23,13 @@ impl Parity<'_> {
         let (syndromes, memory) = memory.split_at_mut(reach);
         let mut is_clean = true;
         syndromes.fill(field.zero());
-        let erased =
-            Division::of(self, block, covered, memory, places).compare(block, |error, place| {
+        let erased = Division::of(self, kernels, block, covered, memory, places).compare(
+            block,
+            |error, place| {
                 self.add_syndromes(syndromes, error, place as u32);
                 is_clean = false;
-            });
+            },
+        );
         if is_clean && erased == 0 {
             return Ok(Repair::default());
         }
@@ -39,12 +43,13 @@ impl Parity<'_> {
             places,
         };
         let corrects = self.corrects as u32;
-        let count = (self.locate(&mut errors, erased)).ok_or(Fault::BeyondRepair { corrects })?;
+        let count =
+            (self.locate(kernels, &mut errors, erased)).ok_or(Fault::BeyondRepair { corrects })?;
         for (&place, &error) in errors.places[..count].iter().zip(&*errors.syndromes) {
             // An error among the checks lies after all covered slots, and needs no repair.
             if let Some(slot) = mask::nth(covered, self.covered + self.checks - 1 - place as usize)
             {
-                block[slot] = self.subtract_error(block[slot], error);
+                block[slot] = self.subtract_error(kernels, block[slot], error);
             }
         }
         let corrected = count - erased;
@@ -52,7 +57,7 @@ impl Parity<'_> {
     }
 
     /// A heard letter minus its error, which is given as a logarithm. An erasure counts as silence.
-    fn subtract_error(&self, letter: u8, error: u32) -> u8 {
+    fn subtract_error(&self, kernels: &impl BchKernels, letter: u8, error: u32) -> u8 {
         let field = Field::new(self.zech);
         let heard = self
             .logs
@@ -60,12 +65,7 @@ impl Parity<'_> {
             .copied()
             .unwrap_or(field.zero());
         let sent = field.add_product(heard, field.negate(error), Field::ONE);
-        self.letter(sent).unwrap_or(0)
-    }
-
-    /// The letter that has a logarithm, if any.
-    fn letter(&self, log: u32) -> Option<u8> {
-        Some(self.logs.iter().position(|&other| other == log)? as u8)
+        kernels.letter(self.logs, sent).unwrap_or(0)
     }
 
     /// Whether the run and the covered slots are within the code's reach of silence. Any other block
@@ -118,17 +118,22 @@ impl Parity<'_> {
 
     /// Finds the places of the errors and erasures, with their values in place of the syndromes,
     /// and counts them.
-    fn locate(&self, errors: &mut Locator<'_>, erased: usize) -> Option<usize> {
+    fn locate(
+        &self,
+        kernels: &mut impl BchKernels,
+        errors: &mut Locator<'_>,
+        erased: usize,
+    ) -> Option<usize> {
         if erased > errors.syndromes.len() {
             return None;
         }
         self.derive_syndromes(errors.syndromes);
         let count = errors.berlekamp_massey(erased).filter(|&count| count > 0)?;
-        errors.chien_search(erased, count, (self.covered + self.checks) as u32)?;
+        errors.chien_search(kernels, erased, count, (self.covered + self.checks) as u32)?;
         errors.forney(count, self.first_root, &self.logs[..self.prime as usize]);
         let mut values = errors.syndromes[..count].iter();
         values
-            .all(|&value| self.letter(value).is_some())
+            .all(|&value| kernels.letter(self.logs, value).is_some())
             .then_some(count)
     }
 }

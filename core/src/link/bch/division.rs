@@ -1,6 +1,7 @@
 //! The remainder of `letters(x) · x^checks` by the generator. Like a table-driven CRC, it takes a
 //! [pack](Packing) of letters at a time.
 
+use super::kernels::BchKernels;
 use super::packing::Packing;
 use super::record::Parity;
 use crate::mask;
@@ -19,6 +20,7 @@ pub(super) struct Division<'a> {
 impl<'a> Division<'a> {
     pub(super) fn of(
         parity: &'a Parity<'a>,
+        kernels: &mut impl BchKernels,
         block: &[u8],
         covered: &[u64],
         memory: &'a mut [u32],
@@ -34,6 +36,9 @@ impl<'a> Division<'a> {
             erasures,
             erased: 0,
         };
+        if kernels.divide(block, covered, division.remainder) {
+            return division;
+        }
 
         // Zeros before the first letter change nothing, and let the last letter end a pack.
         let mut missing = (parity.covered - 1) % packing.letters() + 1;

@@ -4,6 +4,7 @@
 //! Polynomials have their constant first.
 
 use super::field::Field;
+use super::kernels::BchKernels;
 
 /// The buffers for a code that corrects `t` errors, with `2t` syndromes and places, and `2t + 1`
 /// coefficients in each polynomial.
@@ -74,7 +75,13 @@ impl Locator<'_> {
 
     /// Adds the places of the errors to those of the erasures, if Λ has all its roots below `len` and
     /// none twice.
-    pub(super) fn chien_search(&mut self, erased: usize, degree: usize, len: u32) -> Option<()> {
+    pub(super) fn chien_search(
+        &mut self,
+        kernels: &mut impl BchKernels,
+        erased: usize,
+        degree: usize,
+        len: u32,
+    ) -> Option<()> {
         let (field, errors) = (self.field, degree - erased);
         let (known, places) = self.places[..degree].split_at_mut(erased);
         let Some((last, places)) = places.split_last_mut() else {
@@ -90,12 +97,13 @@ impl Locator<'_> {
         }
         // Its highest coefficient is `Π (−X)`, so the last root needs no search.
         *last = field.negate(rest[errors]);
-        let terms = nest(field, &mut self.spare[..2 * errors + 1]);
+        match kernels.find_roots(rest, places, len) {
+            Some(has_all) => has_all.then_some(())?,
+            None => nested_search(field, &mut self.spare[..2 * errors + 1], places, len)?,
+        }
         let mut place = 0;
-        for found in places {
-            *found = next_root(field, terms, place, len)?;
-            *last = field.divide(*last, field.negate(*found));
-            place = *found + 1;
+        for &found in &*places {
+            (*last, place) = (field.divide(*last, field.negate(found)), found + 1);
         }
         let is_new = |place: &u32| self.places[..erased].iter().all(|known| known != place);
         let places = &self.places[erased..degree];
@@ -124,6 +132,16 @@ impl Locator<'_> {
             *value = field.multiply(field.evaluate(evaluator, x), factor);
         }
     }
+}
+
+/// Fills `places` with the first roots of the polynomial that [`nest`] takes.
+fn nested_search(field: Field<'_>, memory: &mut [u32], places: &mut [u32], len: u32) -> Option<()> {
+    let (terms, mut start) = (nest(field, memory), 0);
+    for found in places {
+        *found = next_root(field, terms, start, len)?;
+        start = *found + 1;
+    }
+    Some(())
 }
 
 /// Rewrites a polynomial with the constant 1, which fills `memory` up to its middle, as

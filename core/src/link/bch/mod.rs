@@ -7,6 +7,7 @@
 mod decoder;
 mod division;
 pub(crate) mod field;
+pub(crate) mod kernels;
 mod locator;
 pub(crate) mod packing;
 pub(crate) mod record;
@@ -14,22 +15,30 @@ pub(crate) mod record;
 use super::code::{LinkCode, Repair};
 use crate::error::Fault;
 use division::Division;
+use kernels::{BchKernels, Plain};
 use record::Parity;
 
-impl LinkCode for Parity<'_> {
-    fn encode(&self, block: &mut [u8], covered: &[u64], memory: &mut [u64]) {
-        Division::of(
-            self,
-            block,
-            covered,
-            bytemuck::cast_slice_mut(memory),
-            &mut [],
-        )
-        .write_run(block);
+impl Parity<'_> {
+    /// [`LinkCode::encode`] with some kernels.
+    #[doc(hidden)]
+    #[inline]
+    pub fn encode_with(
+        &self,
+        kernels: &mut impl BchKernels,
+        block: &mut [u8],
+        covered: &[u64],
+        memory: &mut [u64],
+    ) {
+        let memory = bytemuck::cast_slice_mut(memory);
+        Division::of(self, kernels, block, covered, memory, &mut []).write_run(block);
     }
 
-    fn decode(
+    /// [`LinkCode::decode`] with some kernels.
+    #[doc(hidden)]
+    #[inline]
+    pub fn decode_with(
         &self,
+        kernels: &mut impl BchKernels,
         block: &mut [u8],
         covered: &[u64],
         memory: &mut [u64],
@@ -38,7 +47,22 @@ impl LinkCode for Parity<'_> {
         if self.is_off(block, covered) {
             return Ok(None);
         }
-        self.correct(block, covered, bytemuck::cast_slice_mut(memory))
+        self.correct(kernels, block, covered, bytemuck::cast_slice_mut(memory))
             .map(Some)
+    }
+}
+
+impl LinkCode for Parity<'_> {
+    fn encode(&self, block: &mut [u8], covered: &[u64], memory: &mut [u64]) {
+        self.encode_with(&mut Plain, block, covered, memory);
+    }
+
+    fn decode(
+        &self,
+        block: &mut [u8],
+        covered: &[u64],
+        memory: &mut [u64],
+    ) -> Result<Option<Repair>, Fault> {
+        self.decode_with(&mut Plain, block, covered, memory)
     }
 }

@@ -56,6 +56,8 @@ impl<'a> Parity<'a> {
             start: self.start,
             letters: self.mask,
             q: self.q(),
+            snr: 0,
+            compared: self.mask.len(),
             tolerance: 2 * self.corrects,
             span: self.covered + self.checks,
         }

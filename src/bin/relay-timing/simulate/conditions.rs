@@ -29,7 +29,7 @@ pub struct Conditions {
     #[arg(long, value_name = "P[,P...]", value_parser = flips, allow_negative_numbers = true)]
     flip: Option<PerLink<f64>>,
 
-    /// On-off keying in Gaussian noise at this SNR, or one for each link; needs q = 1, which is then the default
+    /// On-off keying in Gaussian noise at this SNR, or one for each link; needs q = 1, which is then the default [default: --soft, unless there is --flip]
     #[arg(long, value_name = "DB[,DB...]", value_parser = lists::snrs, allow_hyphen_values = true)]
     pub snr: Option<PerLink<f64>>,
 
@@ -37,15 +37,15 @@ pub struct Conditions {
     #[arg(long, value_name = "KIND:VALUES")]
     channel: Vec<Impairment>,
 
-    /// Each node starts at a random slot; needs --noise, which may be 0
+    /// Each node starts at a random slot; needs --soft, or --noise, which may be 0
     #[arg(long)]
     unaligned: bool,
 
-    /// Each node's clock drops or repeats a slot with probability P; needs --noise
+    /// Each node's clock drops or repeats a slot with probability P; needs --noise or --soft
     #[arg(long, value_name = "P", allow_negative_numbers = true)]
     pub slip: Option<f64>,
 
-    /// Each node recovers its slots from N samples a slot, 4 to 64; needs --noise, and q = 1, which is then the default
+    /// Each node recovers its slots from N samples a slot, 4 to 64; needs --noise or --soft, and q = 1, which is then the default
     #[arg(long, value_name = "N", conflicts_with = "slip")]
     pub samples: Option<usize>,
 

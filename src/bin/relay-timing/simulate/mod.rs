@@ -14,7 +14,7 @@ use itertools::Itertools;
 use relay_timing::network::{Event, Network, Report, Tree};
 use relay_timing::{Alphabet, Code, Gap, Medium, NodeId, Scheme};
 
-use crate::code::{CodeArgs, default_q};
+use crate::code::CodeArgs;
 use crate::files::{self, ForRelay, Input, Replayable};
 use crate::trace::Recording;
 use crate::{Outcome, output};
@@ -28,6 +28,7 @@ Examples:
   relay-timing simulate --random 1000000
   relay-timing simulate --noise 1e-3 --unaligned --packets --load 0.5 README.md
   relay-timing simulate --noise 1e-2 --snr 16 --channel z:1e-3 --random 100000
+  relay-timing simulate --soft 10 --loss 1e-5 --frame 1000 --random 100000
   relay-timing simulate --medium shared --noise 1e-3 --acknowledged --packets --random 100000
   relay-timing simulate --q 1 --tree 1-2,1-3,2-4 --flip 1e-5 --seed 7 --frame 256 README.md
   relay-timing simulate --q 1 --butterfly README.md CHANGELOG.md")]
@@ -92,7 +93,7 @@ pub fn run(mut args: Args) -> Result<Outcome> {
         args.code.relays = tree.relays();
     }
     let is_on_off = args.conditions.snr.is_some() || args.conditions.samples.is_some();
-    args.code.q.get_or_insert(default_q(is_on_off));
+    args.code.default_to_on_off(is_on_off);
     let has_report = output::has_report("--svg", args.svg.as_deref(), args.json)?;
     let summary = match args.butterfly.is_empty() {
         true => args.run_code(has_report && !args.json)?,
@@ -183,7 +184,7 @@ impl Args {
             "the butterfly runs the timing scheme, not {scheme}"
         );
         ensure!(
-            self.code.noise.is_none() && self.code.loss.is_none(),
+            self.code.noise.is_none() && self.code.soft.is_none() && self.code.loss.is_none(),
             "the butterfly takes no parity, since its sinks do not hear all that one node sent"
         );
         ensure!(

@@ -5,7 +5,7 @@ mod report;
 use std::num::NonZero;
 use std::path::PathBuf;
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Result, bail};
 use indicatif::{ProgressBar, ProgressStyle};
 use itertools::Itertools;
 use relay_timing::capacity::Decisions;
@@ -22,7 +22,8 @@ use crate::{output, plot};
 Examples:
   relay-timing sweep --flip 1e-5,1e-4,1e-3 --block 256,1024 --scheme timing,fixed --svg noise.svg
   relay-timing sweep --noise 1e-3 --flip 1e-3,3e-3,1e-2 --frame 1000 --json
-  relay-timing sweep --snr 11,12,13,14 --hard --blocks 2000 --svg snr.svg
+  relay-timing sweep --snr 8,10,12,14 --scheme timing,fixed --blocks 2000 --frame 1000 --svg snr.svg
+  relay-timing sweep --snr 11,12,13,14 --hard --blocks 2000
   relay-timing sweep --snr 14,15,16 --noise 1e-3 --frame 1000 --errors 100 --svg waterfall.svg")]
 pub struct Args {
     /// Probabilities with which each link changes each slot
@@ -40,8 +41,8 @@ pub struct Args {
     #[arg(allow_hyphen_values = true, conflicts_with = "flip")]
     snr: Vec<f64>,
 
-    /// Hard decisions and BCH codes at each SNR
-    #[arg(long, requires = "snr")]
+    /// Hard decisions and BCH codes at each SNR, in place of soft ones and LDPC codes
+    #[arg(long, requires = "snr", conflicts_with = "soft")]
     hard: bool,
 
     /// erase:P, z:P or burst:P,SLOTS, and with --snr fade:SLOTS or leak:A, on top; may repeat
@@ -112,7 +113,12 @@ pub struct Args {
     #[arg(allow_negative_numbers = true)]
     noise: Option<PerLink<f64>>,
 
-    /// Most probability with which a link may lose a block at that noise [default: 1e-9]
+    /// Plan every code as a soft one for this SNR, or an SNR for each link [default: its SNR]
+    #[arg(long, value_name = "DB[,DB...]", value_parser = lists::snrs, help_heading = "Code")]
+    #[arg(allow_hyphen_values = true, conflicts_with = "noise")]
+    soft: Option<PerLink<f64>>,
+
+    /// Most probability with which a link may lose a block at that noise [default: 1e-9, or 1e-4 for a soft code]
     #[arg(
         long,
         value_name = "P",
@@ -134,10 +140,6 @@ pub fn run(args: Args) -> Result<()> {
     /// The steps of the progress bar.
     const STEPS: u64 = 10_000;
     let has_report = output::has_report("--svg", args.svg.as_deref(), args.json)?;
-    ensure!(
-        args.snr.is_empty() || args.hard || args.noise.is_some(),
-        "no code takes soft decisions, so --snr needs --hard"
-    );
     // A long sweep must not end in a picture that cannot be drawn or saved.
     let reserve = |path| {
         plot::check_lengths(&args.block)?;
@@ -194,7 +196,15 @@ fn refusal(point: &Point) -> Option<String> {
 
 impl Args {
     fn q(&self) -> u32 {
-        self.q.unwrap_or(default_q(!self.snr.is_empty()))
+        self.q
+            .unwrap_or(default_q(!self.snr.is_empty() || self.soft.is_some()))
+    }
+
+    fn decisions(&self) -> Decisions {
+        match self.hard || self.noise.is_some() {
+            true => Decisions::Hard,
+            false => Decisions::Soft,
+        }
     }
 
     fn sweep(&self) -> Sweep {
@@ -208,9 +218,11 @@ impl Args {
             .fold(code.medium(self.medium).lag(self.lag), CodeBuilder::loss);
         let noise = self.noise.iter().map(PerLink::values);
         code = noise.fold(code, CodeBuilder::link_noise);
+        let snrs = self.soft.iter().map(PerLink::values);
+        code = snrs.fold(code, CodeBuilder::link_soft);
         let mut sweep = match self.snr.is_empty() {
             true => Sweep::new(code, &self.flip[..]),
-            false => Sweep::over_snr(code, &self.snr[..], Decisions::Hard),
+            false => Sweep::over_snr(code, &self.snr[..], self.decisions()),
         };
         sweep = self.channel.iter().copied().fold(sweep, Sweep::channel);
         let errors = self.errors.map(NonZero::get);
@@ -238,26 +250,27 @@ impl Args {
         let relays = symbols.len() - 1;
         let q = symbols.iter().all_equal_value();
         let q = q.map_or_else(|_| symbols.iter().join(","), u32::to_string);
-        let noise = match &self.noise {
-            Some(noise) => noise
+        let noise = match (&self.noise, &self.soft) {
+            (Some(noise), _) => noise
                 .values()
                 .iter()
                 .map(|noise| format!("{noise:e}"))
                 .join(","),
-            None if self.snr.is_empty() => "each flip rate".into(),
-            None => "each SNR".into(),
+            (_, Some(snrs)) => format!("{} dB", snrs.values().iter().join(",")),
+            _ if self.snr.is_empty() => "each flip rate".into(),
+            _ => "each SNR".into(),
         };
         let plural = if relays == 1 { "" } else { "s" };
         let lag = if self.lag == 2 { ", lag 2" } else { "" };
         let medium = output::medium(self.medium);
         let channels = output::channels(&self.channel);
-        let hard = if self.snr.is_empty() {
-            ""
-        } else {
-            ", hard decisions"
+        let decisions = match self.decisions() {
+            _ if self.snr.is_empty() => "",
+            Decisions::Hard => ", hard decisions",
+            _ => ", soft decisions",
         };
         format!(
-            "{relays} relay{plural}, q = {q}{lag}{medium}{channels}{hard}, parity planned for {noise}"
+            "{relays} relay{plural}, q = {q}{lag}{medium}{channels}{decisions}, parity planned for {noise}"
         )
     }
 }

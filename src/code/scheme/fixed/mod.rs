@@ -67,14 +67,14 @@ impl Rules for Fixed {
             && spec
                 .protection
                 .as_ref()
-                .is_some_and(|protection| protection.corrects.is_empty())
+                .is_some_and(|protection| protection.strengths.is_empty())
         {
             return Err(protect::too_noisy(self, &spec)).at(Key::Noise);
         }
         let messages = settle(&spec, most, options.messages)?;
         let Some(Turns {
             covers,
-            corrects,
+            strengths,
             places,
         }) = plan::fit(&spec, &messages, &mut designer)
         else {
@@ -86,7 +86,7 @@ impl Rules for Fixed {
 
         let mut designer = Designer::with_budget(options.table_budget);
         let mut runs =
-            protect::runs(&mut designer, spec.medium, &covers, &corrects).at(Key::Corrects)?;
+            protect::runs(&mut designer, &spec, &covers, &strengths).at(Key::Corrects)?;
         for (run, place) in runs.iter_mut().zip(&places) {
             run.start = place.run;
         }
@@ -109,7 +109,7 @@ impl Rules for Fixed {
             legs.push(leg);
         }
         if let Some(protection) = &mut spec.protection {
-            protection.corrects = corrects;
+            protection.strengths = strengths;
         }
         let draft = Draft {
             runs,

@@ -7,16 +7,15 @@ use itertools::Itertools;
 use num_bigint::BigUint;
 
 use super::schedule::{self, Place};
-use crate::code::construction::Run;
 use crate::code::parity::{Cover, Designer};
 use crate::code::scheme::protect;
 use crate::code::spec::Spec;
 use crate::math::arith::digits_for;
 
-/// For each link, the slots of its word, what its parity corrects, and where its turn lies.
+/// For each link, the slots of its word, the strength of its parity, and where its turn lies.
 pub(super) struct Turns {
     pub(super) covers: Vec<Cover>,
-    pub(super) corrects: Vec<usize>,
+    pub(super) strengths: Vec<usize>,
     pub(super) places: Vec<Place>,
 }
 
@@ -27,29 +26,29 @@ pub(super) fn fit(spec: &Spec, messages: &BigUint, designer: &mut Designer) -> O
         let slots = (*known
             .entry(alphabet)
             .or_insert_with(|| digits_for(alphabet.letters(), &words)))?;
-        let weight = 0;
         Some(Cover {
             alphabet,
             slots,
-            weight,
+            weight: 0,
+            pulses: slots.div_ceil(2),
         })
     };
     let covers: Vec<Cover> = spec.links.iter().map(cover).collect::<Option<_>>()?;
     let words = covers.iter().map(|cover| cover.slots).collect_vec();
     let may_fit = |runs: &[usize]| schedule::may_fit(spec, &words, runs);
     may_fit(&[]).then_some(())?;
-    let corrects = match &spec.protection {
+    let strengths = match &spec.protection {
         None => Vec::new(),
-        Some(protection) if protection.corrects.is_empty() => {
-            protect::plan(designer, spec.medium, protection, &covers, may_fit)?
+        Some(protection) if protection.strengths.is_empty() => {
+            protect::plan(designer, spec, &covers, may_fit)?
         }
-        Some(protection) => protection.corrects.clone(),
+        Some(protection) => protection.strengths.clone(),
     };
-    let runs = protect::runs(designer, spec.medium, &covers, &corrects).ok()?;
-    let places = schedule::places(spec, &words, &Run::lengths(&runs))?;
+    let runs = protect::lengths(designer, spec, &covers, &strengths)?;
+    let places = schedule::places(spec, &words, &runs)?;
     Some(Turns {
         covers,
-        corrects,
+        strengths,
         places,
     })
 }

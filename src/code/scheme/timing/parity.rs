@@ -14,14 +14,14 @@ use crate::error::{Result, refuse};
 /// What each link's parity covers: its receiver's listening slots, in all segments that reach it.
 fn covers(spec: &Spec) -> Vec<Cover> {
     let spans = spans(spec);
-    let cover = |(node, &alphabet): (usize, _)| Cover {
-        alphabet,
-        slots: spans
-            .iter()
-            .filter(|span| span.source.0 <= node)
-            .map(|span| span.open(node))
-            .sum(),
-        weight: node.checked_sub(1).map_or(0, |relay| spec.weights[relay]),
+    let cover = |(node, &alphabet): (usize, _)| {
+        let reaching = spans.iter().filter(|span| span.source.0 <= node);
+        Cover {
+            alphabet,
+            slots: reaching.clone().map(|span| span.open(node)).sum(),
+            weight: node.checked_sub(1).map_or(0, |relay| spec.weights[relay]),
+            pulses: reaching.map(|span| span.pulses(node)).sum(),
+        }
     };
     spec.links.iter().enumerate().map(cover).collect()
 }
@@ -41,7 +41,7 @@ pub(super) fn search<T>(
     if spec
         .protection
         .as_ref()
-        .is_none_or(|protection| !protection.corrects.is_empty())
+        .is_none_or(|protection| !protection.strengths.is_empty())
     {
         return fill(spec.clone());
     }
@@ -55,12 +55,11 @@ pub(super) fn search<T>(
             continue;
         };
         let trial = spec_of(&mut filled);
-        let (covers, protection) = (covers(trial), trial.protection.as_mut()?);
-        match protect::plan(&mut designer, spec.medium, protection, &covers, |runs| {
+        match protect::plan(&mut designer, spec, &covers(trial), |runs| {
             turns::room(spec.medium, &with_answer(spec, runs)) <= slots
         }) {
-            Some(corrects) => {
-                protection.corrects = corrects;
+            Some(strengths) => {
+                trial.protection.as_mut()?.strengths = strengths;
                 (enough, best) = (slots, Some(filled));
             }
             None => too_few = slots,
@@ -89,14 +88,18 @@ pub(super) fn runs(spec: &Spec, budget: usize) -> Result<Draft, KeyedError> {
         return Ok(Draft::default());
     };
     let (covers, mut designer) = (covers(spec), Designer::with_budget(budget));
-    let mut runs = protect::runs(&mut designer, spec.medium, &covers, &protection.corrects)
-        .at(Key::Corrects)?;
-    let (lengths, slots) = (with_answer(spec, &Run::lengths(&runs)), protection.slots);
-    let needed = turns::room(spec.medium, &lengths);
-    if needed > slots {
-        return refuse(format!("the parity needs {needed} slots, but has {slots}"))
-            .at(Key::ParitySlots);
-    }
+    let (strengths, slots) = (&protection.strengths, protection.slots);
+    let check_room = |runs: &[usize]| match turns::room(spec.medium, &with_answer(spec, runs)) {
+        needed if needed > slots => {
+            refuse(format!("the parity needs {needed} slots, but has {slots}")).at(Key::ParitySlots)
+        }
+        _ => Ok(()),
+    };
+    // A file may ask for graphs that take long to grow, and could never fit.
+    spec.soft().map(|_| check_room(strengths)).transpose()?;
+    let mut runs = protect::runs(&mut designer, spec, &covers, strengths).at(Key::Corrects)?;
+    check_room(&Run::lengths(&runs))?;
+    let lengths = with_answer(spec, &Run::lengths(&runs));
     let starts = turns::starts(spec.medium, &lengths, slots).into_iter();
     let mut starts = starts.map(|start| spec.block - slots + start);
     for (run, start) in runs.iter_mut().zip(&mut starts) {

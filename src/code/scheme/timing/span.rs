@@ -26,6 +26,12 @@ impl Span<'_> {
         let later = &self.weights[node - self.source.0..];
         self.slots - self.medium.avoided(later.iter().copied())
     }
+
+    /// The mean number of a node's transmissions under on-off keying. The segment's source sends in every other slot.
+    pub(super) fn pulses(&self, node: usize) -> usize {
+        let relay = node.checked_sub(self.source.0 + 1);
+        relay.map_or_else(|| self.open(node).div_ceil(2), |relay| self.weights[relay])
+    }
 }
 
 /// The source's segment, and then the relays'.

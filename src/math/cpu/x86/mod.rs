@@ -11,10 +11,14 @@ mod avx2;
 mod avx512;
 mod bmi2;
 mod ifma;
+mod min_sum;
 #[cfg(test)]
 mod tests;
 
 use core::sync::atomic::{AtomicU8, Ordering};
+
+use relay_timing_core::internal::Edge;
+use relay_timing_core::internal::min_sum::Lanes;
 
 use super::portable;
 
@@ -107,6 +111,8 @@ kernels! {
     fn extract(bits: &[u64], mask: &[u64], packed: &mut [u64]), on avx2 bmi2 bmi2;
     fn add_product(sum: &mut [u64], a: &[u64], b: &[u64]), on adx adx ifma;
     fn sub_product(rest: &mut [u64], limbs: &[u64], factor: u64) -> u64, on adx adx adx;
+    fn layer_holds(edges: &[Edge], beliefs: &[Lanes]) -> bool, on min_sum min_sum min_sum;
+    fn update_layer(edges: &[Edge], beliefs: &mut [Lanes], messages: &mut [Lanes]), on min_sum min_sum min_sum;
 }
 
 /// See [`portable::karatsuba_from`].

@@ -5,6 +5,8 @@ use alloc::vec::Vec;
 
 use proptest::collection::vec as many;
 use proptest::prelude::*;
+use relay_timing_core::internal::min_sum::Lanes;
+use relay_timing_core::internal::{Edge, LANES};
 
 use super::{Kernel, bmi2};
 use crate::math::cpu::{SLACK, portable};
@@ -26,8 +28,35 @@ fn masked_bytes() -> impl Strategy<Value = Vec<(u8, bool)>> {
     })
 }
 
+/// Often near 0 or at an end of the byte.
+fn belief() -> impl Strategy<Value = i8> {
+    prop_oneof![-4..=4i8, any::<i8>(), Just(i8::MIN), Just(i8::MAX)]
+}
+
 proptest! {
     #![proptest_config(seeded(200))]
+
+    #[test]
+    fn min_sum_on_vectors_equals_that_on_bytes(
+        mut columns in many((many(belief(), LANES), many(-31..=31i8, LANES), 0..LANES), 1..9),
+        is_codeword: bool,
+    ) {
+        for belief in columns.iter_mut().flat_map(|column| &mut column.0).filter(|_| is_codeword) {
+            *belief = belief.saturating_abs().max(1);
+        }
+        let lanes = |bytes: &Vec<i8>| Lanes::try_from(&bytes[..]).unwrap();
+        let edges: Vec<Edge> = columns.iter().enumerate().map(|(at, column)| Edge::new(at, column.2)).collect();
+        let before: (Vec<_>, Vec<_>) = columns.iter().map(|column| (lanes(&column.0), lanes(&column.1))).unzip();
+        let mut expected = before.clone();
+        portable::update_layer(&edges, &mut expected.0, &mut expected.1);
+        for kernel in Kernel::supported() {
+            let (mut beliefs, mut messages) = before.clone();
+            prop_assert_eq!(kernel.layer_holds(&edges, &beliefs), portable::layer_holds(&edges, &beliefs));
+            prop_assert!(kernel.layer_holds(&edges, &beliefs) || !is_codeword);
+            kernel.update_layer(&edges, &mut beliefs, &mut messages);
+            prop_assert_eq!(&(beliefs, messages), &expected);
+        }
+    }
 
     #[test]
     fn mask_kernels_equal_a_filter(slots in masked_bytes()) {

@@ -109,10 +109,14 @@ struct rt_node *rt_start_with_turnaround(void *memory,
                                          unsigned int turnaround);
 
 // In the timer's interrupt. With samples, `heard` is a level from 0 to 65,535 that is higher for a carrier. Otherwise it
-// is the slot's *letter*: 0 for silence, or 1 to q for a symbol. The result holds until the next call: a letter above 0
-// to send, `RT_LISTEN` or `RT_SLEEP`.
+// is the slot's *letter*: 0 for silence, or 1 to q for a symbol. A soft code also takes the result of `rt_soft`. The
+// result holds until the next call: a letter above 0 to send, `RT_LISTEN` or `RT_SLEEP`.
 int rt_tick(struct rt_node *node,
             int heard);
+
+// What `rt_tick` takes of a slot under a soft code, without samples. `halves` is twice the slot's log-likelihood ratio,
+// ln P(heard | silence) - ln P(heard | carrier). Beyond 125 of either sign it counts as that.
+int rt_soft(int32_t halves);
 
 // In the main loop, at least twice a block. With nothing to do it returns at once.
 void rt_work(struct rt_node *node);

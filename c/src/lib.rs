@@ -17,7 +17,7 @@ use core::ptr;
 #[cfg(target_os = "none")]
 use panic_halt as _;
 use relay_timing_core::whole::{Action, Input, Node, Samples};
-use relay_timing_core::{Misuse, NodeId};
+use relay_timing_core::{Misuse, NodeId, Slot};
 
 /// A source, a relay or a sink, in memory that the program has given to `rt_start`.
 pub struct rt_node(
@@ -163,8 +163,8 @@ pub unsafe extern "C" fn rt_start_with_turnaround(
 }
 
 /// In the timer's interrupt. With samples, `heard` is a level from 0 to 65,535 that is higher for a carrier. Otherwise it
-/// is the slot's *letter*: 0 for silence, or 1 to q for a symbol. The result holds until the next call: a letter above 0
-/// to send, `RT_LISTEN` or `RT_SLEEP`.
+/// is the slot's *letter*: 0 for silence, or 1 to q for a symbol. A soft code also takes the result of `rt_soft`. The
+/// result holds until the next call: a letter above 0 to send, `RT_LISTEN` or `RT_SLEEP`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn rt_tick(node: *mut rt_node, heard: c_int) -> c_int {
     // SAFETY: the pointer is null, or from `rt_start`.
@@ -173,6 +173,13 @@ pub unsafe extern "C" fn rt_tick(node: *mut rt_node, heard: c_int) -> c_int {
         Ok(Action::Listen) => RT_LISTEN,
         _ => RT_SLEEP,
     }
+}
+
+/// What `rt_tick` takes of a slot under a soft code, without samples. `halves` is twice the slot's log-likelihood ratio,
+/// ln P(heard | silence) - ln P(heard | carrier). Beyond 125 of either sign it counts as that.
+#[unsafe(no_mangle)]
+pub extern "C" fn rt_soft(halves: i32) -> c_int {
+    Slot::from_llr_halves(halves).to_byte().into()
 }
 
 /// In the main loop, at least twice a block. With nothing to do it returns at once.

@@ -27,5 +27,13 @@ static rt_node *start(unsigned id, size_t queue, unsigned samples) {
 static void pass_slot(rt_node *const nodes[NODES], int letters[NODES + 2]) {
     int heard[NODES];
     for (int id = 0; id < NODES; id++) heard[id] = letters[id] > 0 ? letters[id] : letters[id + 2] > 0 ? letters[id + 2] : 0;
+#ifdef SOFT
+    // One slot in 61 is faint and wrong.
+    for (int id = 0; id < NODES; id++) {
+        static unsigned count;
+        int halves = ++count % 61 == 0 ? -1 : 30;
+        heard[id] = rt_soft(heard[id] > 0 ? -halves : halves);
+    }
+#endif
     for (int id = 0; id < NODES; id++) letters[id + 1] = rt_tick(nodes[id], heard[id]);
 }

@@ -185,14 +185,30 @@ def row(name: str, value: object, most: int = 255, length: int | None = None) ->
     return array
 
 
+def _unsure(value: object, erased: ArrayLike | None, shape: tuple[int, ...]) -> Any:
+    """The mask of the masked and the erased slots, if there is one."""
+    mask = _masked(value)
+    if erased is None:
+        return mask
+    given = row("erased", np.ravel(erased), most=1).view(np.bool_)
+    if np.shape(erased) != shape:
+        raise ValueError(f"erased has the shape {np.shape(erased)}, but slots {shape}")
+    return given.reshape(shape) | (False if mask is None else mask)
+
+
+def llrs(value: object, erased: ArrayLike | None) -> np.ndarray[Any, np.dtype[np.float64]] | None:
+    """Floats of any shape, with NaN for the masked and the erased ones. None for other types."""
+    array = np.asarray(value)
+    if array.dtype.kind != "f":
+        return None
+    mask = _unsure(value, erased, array.shape)
+    return np.asarray(array if mask is None else np.where(mask, np.nan, array), np.float64, "C")
+
+
 def heard_slots(value: object, erased: ArrayLike | None, q: int, is_protected: bool) -> Slots:
     """Slots of any shape, with the masked and the erased ones set to ``ERASED``."""
-    array, mask = _integers("slots", value), _masked(value)
-    if erased is not None:
-        given = row("erased", np.ravel(erased), most=1).view(np.bool_)
-        if np.shape(erased) != array.shape:
-            raise ValueError(f"erased has the shape {np.shape(erased)}, but slots {array.shape}")
-        mask = given.reshape(array.shape) | (False if mask is None else mask)
+    array = _integers("slots", value)
+    mask = _unsure(value, erased, array.shape)
     may_erase = is_protected and q < ERASED
     if mask is None or not mask.any():
         return _narrow("slots", array, q, may_erase)

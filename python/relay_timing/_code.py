@@ -71,7 +71,7 @@ _OPTIONAL: dict[str, Any] = {
     **dict.fromkeys(["relays", "q", "block", "lag"], check.natural),
     **dict.fromkeys(["links", "weights"], _naturals),
     **dict.fromkeys(["medium", "scheme", "order"], check.text),
-    "noise": check.reals,
+    **dict.fromkeys(["noise", "soft"], check.reals),
     "loss": check.real,
     "second_segment": _segment,
     "messages": lambda name, value: check.natural(name, value, below=None),
@@ -129,17 +129,21 @@ class Code(Picklable):
 
     Args:
         relays: The number of relays, 0 to 1000; 3 by default.
-        q: The number of symbols, 1 to 255; 2 by default.
+        q: The number of symbols, 1 to 255; 2 by default, and 1 with ``soft``.
         block: The slots in a block, parity included.
         scheme: "timing", "fixed" for the fixed schedule, "blind" or "forward".
         medium: "directed" if a node hears only its predecessor, or "shared" if it hears its
             successor too.
         acknowledged: Each node checks its successor's echo, and the source repeats what was lost.
-            It needs a shared medium and ``noise``, and runs in `simulate` with ``packets``.
+            It needs a shared medium and parity, and runs in `simulate` with ``packets``.
         links: The symbols of each link, the source's first, in place of ``q`` and ``relays``.
-        noise: Adds parity for links that change a slot with this probability, 0 to 0.1; or one
+        noise: Adds BCH parity for links that change a slot with this probability, 0 to 0.1; or one
             probability for each link. Such a code is *protected*.
-        loss: The most probability with which a link may then lose a block; 1e-9 by default.
+        soft: In its place, adds LDPC parity for on-off keying at this SNR, 6 to 18 dB; or one SNR
+            for each link. Its nodes take float arrays of log-likelihood ratios too, which are
+            ln P(heard | silence) - ln P(heard | carrier). NaN says nothing.
+        loss: The most probability with which a link may then lose a block; 1e-9 by default. A
+            soft code takes 1e-5 to 0.1, and 1e-4 by default.
         lag: The blocks between hearing a message and sending it, 1 or 2.
         shares: For each relay with data of its own, its bits in a block.
         steady_shares: The same without the value "nothing", as in the paper. They carry
@@ -185,8 +189,9 @@ class Code(Picklable):
     shares = _Fact[dict[int, int]]('Those of ``own_bits`` that have the value "nothing".')
     steady_shares = _Fact[dict[int, int]]("The others.")
     noise = _Fact[list[float] | None]("The noise of each link; None without parity.")
+    soft = _Fact[list[float] | None]("The SNR of each link in dB; None unless it is a soft code.")
     parity = _Fact[list[int] | None]("The parity slots of each link.")
-    corrects = _Fact[list[int] | None]("The wrong slots in a block that each link corrects.")
+    corrects = _Fact[list[int] | None]("The wrong slots in a block that each BCH code corrects.")
     loss = _Fact[float | None]("The most probability with which a link loses a block.")
 
     _inner: _native.Code
@@ -204,6 +209,7 @@ class Code(Picklable):
         acknowledged: bool = False,
         links: Iterable[SupportsIndex] | None = None,
         noise: SupportsFloat | Iterable[SupportsFloat] | None = None,
+        soft: SupportsFloat | Iterable[SupportsFloat] | None = None,
         loss: SupportsFloat | None = None,
         lag: SupportsIndex = 1,
         shares: ByNode[SupportsIndex] | None = None,
@@ -335,8 +341,9 @@ class Code(Picklable):
             shown["medium"] = self.medium
         if self.acknowledged:
             shown["acknowledged"] = True
-        if noise := self.noise:
-            shown |= {"noise": noise[0] if len(set(noise)) == 1 else noise, "loss": self.loss}
+        if planned := self.soft or self.noise:
+            name = "soft" if self.soft else "noise"
+            shown |= {name: planned[0] if len(set(planned)) == 1 else planned, "loss": self.loss}
         if self.lag > 1:
             shown["lag"] = self.lag
         shown |= {name: it for name in ("shares", "steady_shares") if (it := self._facts[name])}
@@ -348,9 +355,15 @@ def native(code: object) -> _native.Code:
     return check.instance("code", code, Code)._inner
 
 
+def _heard(code: Code, slots: object, erased: ArrayLike | None) -> check.Slots:
+    if code.soft and (llrs := check.llrs(slots, erased)) is not None:
+        return _native.soft_slots(llrs.reshape(-1)).reshape(llrs.shape)
+    return check.heard_slots(slots, erased, code.q, code.loss is not None)
+
+
 def heard_blocks(code: Code, slots: object, erased: ArrayLike | None) -> check.Slots:
     """Rows of slots, from rows or from a run of whole blocks."""
-    array = check.heard_slots(slots, erased, code.q, code.loss is not None)
+    array = _heard(code, slots, erased)
     is_run = array.ndim == 1 and array.size % code.block == 0
     if not is_run and array.shape[1:] != (code.block,):
         raise ValueError(f"slots has the shape {array.shape}, but a block has {code.block} slots")
@@ -358,7 +371,7 @@ def heard_blocks(code: Code, slots: object, erased: ArrayLike | None) -> check.S
 
 
 def heard_block(code: Code, slots: object, erased: ArrayLike | None) -> check.Slots:
-    array = check.heard_slots(slots, erased, code.q, code.loss is not None)
+    array = _heard(code, slots, erased)
     if array.shape != (code.block,):
         raise ValueError(f"slots has the shape {array.shape}, but one block has ({code.block},)")
     return array

@@ -155,11 +155,12 @@ def simulate(
         flip: The probability that a link changes a slot, or one for each link; by default the
             code's noise, or 0 with ``snr`` or a channel in text.
         snr: On-off keying in Gaussian noise at this SNR in dB, or one for each link. It needs a
-            code with q = 1.
+            code with q = 1. A soft code has its own by default, unless there is ``flip``.
         channel: "erase:P", "z:P" or "burst:P,SLOTS", and with ``snr`` "fade:SLOTS" or "leak:A"; or
             a list of them. Or a function: ``channel(slots, sender, receiver, block)`` gives what
             arrives of one block. A function comes on top of the flips, even the default ones, so
-            add ``flip=0`` to have it alone. The reported limits leave it out.
+            add ``flip=0`` to have it alone. The reported limits leave it out. Under a soft code it
+            takes the place of ``snr``, and may give log-likelihood ratios.
         overhear: Each node hears its successors too, even under a code for a directed medium.
         unaligned: Each node starts at a random slot. It needs a protected code.
         slip: The probability that a node's clock drops or repeats a slot. It needs one too.
@@ -189,6 +190,10 @@ def simulate(
         assert callable(channel)
         return heard_block(code, channel(slots, sender, receiver, block), None).tobytes()
 
+    if callable(channel) and code.soft:
+        if snr is not None:
+            raise ValueError("under a soft code a function takes the place of snr; give only one")
+        flip = 0 if flip is None else flip
     texts, adaptor = (None, checked_channel) if callable(channel) else (channel, None)
     conditions = _conditions(flip, snr, texts, packets, load, unaligned, slip, adaptor, overhear)
     conditions |= _waveforms(samples, drift, turnaround, successor_level)

@@ -130,7 +130,7 @@ class Relay(NumberedNode):
         """The word that follows one block.
 
         Args:
-            slots: What it heard.
+            slots: What it heard. Under a soft code, floats are log-likelihood ratios.
             erased: A mask of the slots of which it is unsure, under a protected code.
             on_fault: For a block that does not decode, "raise" a `FaultError` or be "idle".
         """

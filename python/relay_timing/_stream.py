@@ -108,7 +108,8 @@ def relay(
     Args:
         code: The code of all nodes.
         node: The relay, from 1.
-        slots: What the node before it sent, as it arrived.
+        slots: What the node before it sent, as it arrived. Under a soft code, floats are
+            log-likelihood ratios.
         erased: A mask of the slots of which it is unsure, under a protected code.
         own: Bytes of its own, if it has a share.
         own_packets: Packets in their place.
@@ -140,7 +141,7 @@ def decode(
 
     Args:
         code: The code of all nodes.
-        slots: What arrived.
+        slots: What arrived. Under a soft code, floats are log-likelihood ratios.
         erased: A mask of the slots of which the node is unsure, under a protected code.
         node: The node in whose place it listens to the one before; by default the sink.
         packets: Whether the source sends packets or bytes. By default the checksums tell, and a

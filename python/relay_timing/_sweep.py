@@ -56,14 +56,13 @@ def sweep(
 ) -> list[Point]:
     """Simulates every combination of scheme, block length, and flip rate or SNR, on all cores.
 
-    Each has a code that is planned for its flip rate or SNR, unless ``noise`` fixes one.
-    ``pandas.DataFrame`` takes the result as it is.
+    Each has a code that is planned for its flip rate or SNR, unless ``noise`` or ``soft`` fixes
+    one. ``pandas.DataFrame`` takes the result as it is.
 
     Args:
         flip: The probabilities with which each link changes a slot.
         snr: In their place, the SNRs in dB of on-off keying. Then q is 1 by default.
-        hard: Hard decisions and BCH codes at each SNR. No code takes soft ones, so ``snr`` needs
-            this or ``noise``.
+        hard: Hard decisions and BCH codes at each SNR, in place of soft ones and LDPC codes.
         channel: Channels in text, as in `simulate`. They come on top, and no code is planned
             for them.
         block: The slots in a block.
@@ -81,14 +80,15 @@ def sweep(
         raise TypeError("give either flip or snr")
     if check.flag("hard", hard) and snr is None:
         raise ValueError("hard=True needs snr")
-    if snr is not None and not hard and checked["noise"] is None:
-        raise ValueError("no code takes soft decisions, so snr needs hard=True")
+    if hard and checked["soft"] is not None:
+        raise ValueError("hard=True contradicts soft; give only one")
     if checked["q"] is None and checked["links"] is None:
-        checked["q"] = check.default_q(snr)
+        checked["q"] = check.default_q(checked["soft"] if snr is None else snr)
     axis, values = ("flip", flip) if snr is None else ("snr", snr)
     grid = running(seed, frame, threads) | {
         "values": check.reals(axis, values),
         "is_over_snr": snr is not None,
+        "is_hard": bool(hard),
         "channels": check.channels(channel),
         "lengths": check.one_or_each(check.natural, "block", block),
         "schemes": check.one_or_each(check.text, "scheme", scheme),

@@ -30,6 +30,7 @@ pub struct Options {
     scheme: Option<String>,
     order: Option<String>,
     noise: Option<Vec<f64>>,
+    soft: Option<Vec<f64>>,
     loss: Option<f64>,
     lag: Option<usize>,
     shares: BTreeMap<usize, usize>,
@@ -71,6 +72,7 @@ impl Builder {
             options.scheme.map(|name| name.parse()).transpose()? => scheme,
             options.order.map(|name| name.parse()).transpose()? => order,
             options.noise => link_noise,
+            options.soft => link_soft,
             options.loss => loss,
             options.lag => lag,
             options.weights => weights,
@@ -211,7 +213,8 @@ impl Code {
             "steady_shares": shares(Share::is_steady),
             "noise": protection.map(|it| it.noise()),
             "parity": protection.map(|it| it.parity()),
-            "corrects": protection.map(|it| it.corrects()),
+            "corrects": protection.filter(|it| it.soft().is_none()).map(|it| it.corrects()),
+            "soft": protection.and_then(|it| it.soft()),
             "loss": protection.map(|it| it.loss()),
         ))
     }

@@ -37,7 +37,7 @@ mod _native {
         numbering::Numbering,
         stream::{decode, encode, encode_packets, forward},
         sweep::sweep,
-        waveform::recover,
+        waveform::{recover, soft_slots},
     };
 
     #[pymodule_export]

@@ -20,6 +20,7 @@ use crate::patience::aside_with;
 pub struct Grid {
     values: Vec<f64>,
     is_over_snr: bool,
+    is_hard: bool,
     channels: Vec<String>,
     errors: Option<u64>,
     schemes: Vec<String>,
@@ -40,7 +41,8 @@ pub fn sweep<'py>(
 ) -> Result<Vec<Bound<'py, PyDict>>> {
     let schemes = grid.schemes.iter().map(|name| Ok(name.parse()?));
     let sweep = match grid.is_over_snr {
-        true => Sweep::over_snr(code.0.clone(), grid.values, Decisions::Hard),
+        true if grid.is_hard => Sweep::over_snr(code.0.clone(), grid.values, Decisions::Hard),
+        true => Sweep::over_snr(code.0.clone(), grid.values, Decisions::Soft),
         false => Sweep::new(code.0.clone(), grid.values),
     };
     let mut sweep = to_channels(&grid.channels)?

@@ -173,8 +173,10 @@ def test_a_sweep_over_the_snr_is_that_of_the_command(command):
     grid = dict(snr=[13, 16], hard=True, channel="fade:500", block=256, blocks=300, errors=5)
     ours = rt.sweep(**grid)
     assert ours == command.json("sweep", **grid) and ours[0]["capacity"] is None
+    grid = dict(snr=[9, 12], channel="erase:1e-3", block=512, blocks=50)
+    assert rt.sweep(**grid) == command.json("sweep", **grid)
     with pytest.raises(ValueError, match="hard=True"):
-        rt.sweep(snr=12)
+        rt.sweep(snr=12, hard=True, soft=12)
 
 
 def test_gaussian_noise_is_that_of_the_command(command):

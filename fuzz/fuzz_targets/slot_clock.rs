@@ -86,7 +86,11 @@ fn check_floats(input: &mut Unstructured<'_>, code: &Code, samples: usize) -> Re
 }
 
 fn check(input: &mut Unstructured<'_>) -> Result<()> {
-    let builder = Code::builder().q(1).relays(2).noise(1e-3);
+    let builder = Code::builder().q(1).relays(2);
+    let builder = match input.int_in_range(0..=2)? {
+        2 => builder.soft(14.0),
+        _ => builder.noise(1e-3),
+    };
     let builder = builder
         .medium(medium(input)?)
         .lag(input.int_in_range(1..=2)?);

@@ -82,6 +82,9 @@ fn real_links(
         builder = builder.link_noise(noise.collect::<Result<Vec<f64>>>()?);
         builder = builder.loss(*input.choose(&[1e-9, 1e-2])?);
     }
+    if input.int_in_range(0..=7)? == 7 {
+        builder = builder.q(1).soft(input.int_in_range(6..=18u8)?.into());
+    }
     Ok(builder.lag(input.int_in_range(1..=2)?))
 }
 

@@ -21,14 +21,14 @@ const IMAGES: [&str; 4] = ["source", "relay", "relay2", "sink"];
 const PACKET: usize = 200;
 const HEADER: usize = 2;
 
-struct Figures {
-    flash: usize,
-    static_data: usize,
-    stack: usize,
+pub struct Figures {
+    pub flash: usize,
+    pub static_data: usize,
+    pub stack: usize,
     /// The instructions of the worst block's step, and of all in that block, for each of its slots.
-    step: usize,
+    pub step: usize,
     block: usize,
-    slot: usize,
+    pub slot: usize,
 }
 
 /// A packet that has the worst messages in every other block from its second on, and the messages of
@@ -86,7 +86,6 @@ fn exchange(code: &Code, node: NodeId, worst: &Worst) -> Result<[Vec<u8>; 2]> {
 
 fn measure(cpu: Cpu, images: &Path, name: &str, choice: Choice, node: NodeId) -> Result<Figures> {
     let (image, code) = (cpu.image(images, name), choice.code()?);
-    let (flash, static_data) = sizes(&image)?;
     let worst = worst::find(
         &code,
         &choice.to_string(),
@@ -94,13 +93,17 @@ fn measure(cpu: Cpu, images: &Path, name: &str, choice: Choice, node: NodeId) ->
         node == NodeId::SOURCE || node == code.sink(),
         &mut Probe::start(cpu, images)?,
     )?;
-    let [input, expected] = exchange(&code, node, &worst)?;
+    run(cpu, &image, choice.block, exchange(&code, node, &worst)?)
+}
 
-    let mut qemu = cpu.qemu(&image);
+/// Runs an image for blocks of `len` slots, which must give the expected answer to an input.
+pub fn run(cpu: Cpu, image: &Path, len: usize, [input, expected]: [Vec<u8>; 2]) -> Result<Figures> {
+    let ((flash, static_data), name) = (sizes(image)?, image.display());
+    let mut qemu = cpu.qemu(image);
     trace::enable(&mut qemu)?;
     let mut board = Board::start(qemu)?;
     let lines = BufReader::new(board.qemu.0.stderr.take().context("no trace")?);
-    let counter = thread::spawn(move || trace::count(lines, choice.block));
+    let counter = thread::spawn(move || trace::count(lines, len));
     let output = board.exchange(&input, expected.len())?;
     ensure!(
         output == expected,
@@ -114,8 +117,8 @@ fn measure(cpu: Cpu, images: &Path, name: &str, choice: Choice, node: NodeId) ->
         counts.slot > 0 && counts.step > 0,
         "the trace shows no slots"
     );
-    let (block, slot) = (counts.block.div_ceil(choice.block), counts.slot);
-    let step = counts.step.div_ceil(choice.block);
+    let (block, slot) = (counts.block.div_ceil(len), counts.slot);
+    let step = counts.step.div_ceil(len);
     Ok(Figures {
         flash,
         static_data,

@@ -2,13 +2,14 @@
 //!
 //! | command | does |
 //! |---|---|
-//! | `emit FOLDER` | writes the codes of the vectors and of the table as Rust |
+//! | `emit FOLDER` | writes the codes of the vectors and of the tables as Rust |
 //! | `vectors IMAGES` | runs the format vectors on both CPUs |
 //! | `pipes IMAGES COMMAND` | runs the images in pipes with the `relay-timing` command |
 //! | `budgets IMAGES` | measures the image of every node, and fails if one is over a budget |
 //! | `whole IMAGES` | runs the C program as each whole node, and fails if one is over a budget |
 //! | `microbit IMAGES` | runs the `ook` images among nodes on the host |
 //! | `table IMAGES` | measures the relays for each code of the table |
+//! | `soft IMAGES` | measures a relay for each of some soft codes |
 
 mod budgets;
 mod choice;
@@ -19,6 +20,7 @@ mod microbit;
 mod pipes;
 mod probe;
 mod qemu;
+mod soft;
 mod trace;
 mod vectors;
 mod whole;
@@ -44,6 +46,7 @@ fn main() -> Result<()> {
         ["whole", images] => whole::check(images.as_ref()),
         ["microbit", images] => microbit::check(images.as_ref(), &whole::code()?),
         ["table", images] => budgets::print_table(images.as_ref()),
+        ["soft", images] => soft::print_table(images.as_ref()),
         _ => bail!("unknown arguments {arguments:?}"),
     }
 }
@@ -55,6 +58,7 @@ fn emit(folder: &Path) -> Result<()> {
     for choice in choice::TABLE {
         codes.push((choice.to_string(), choice.code()?));
     }
+    codes.extend(soft::codes()?);
     codes.push((whole::TWIN.into(), whole::twin()?));
     for (name, code) in codes {
         fs::write(folder.join(name + ".rs"), code.to_rust()?)?;

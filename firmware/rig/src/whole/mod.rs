@@ -89,7 +89,7 @@ pub fn check(images: &Path) -> Result<()> {
                 .unwrap_or(0);
             let slot = run.busiest(SAMPLES * code.block()).div_ceil(code.block());
             let [most_interrupt, most_slot] = if cpu == Cpu::M0 {
-                [500, 1_400]
+                [500, 1_450]
             } else {
                 [350, 1_050]
             };

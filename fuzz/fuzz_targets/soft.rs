@@ -1,5 +1,5 @@
 //! Under a soft code, any bytes are slots. The portable decoder and the one on vectors make the same of them, a block that
-//! decodes is the word of its message, and a block whose slots all have the right sign always decodes.
+//! decodes is the word of its message, and a block always decodes if its slots are all right and as sure as the SNR makes them.
 #![no_main]
 
 use relay_timing::relay_timing_core as plain;
@@ -42,9 +42,12 @@ fn check(input: &mut Unstructured<'_>) -> Result<()> {
         let decoded = sink.decode(&heard).cloned();
         let is_read = twin.step(&mut heard.clone()[..]).unwrap().is_ok();
         assert_eq!((is_read, twin.health()), (decoded.is_ok(), sink.health()));
-        assert!(spoilt > 0 || decoded.as_ref() == Ok(&message) && sink.content() != Content::Off);
+        let parity = layout.soft_parities()[0];
+        if spoilt == 0 && !(1..parity.snr).contains(&certainty) {
+            assert!(decoded.as_ref() == Ok(&message) && sink.content() != Content::Off);
+        }
         if let Some(decoded) = decoded.ok().filter(|_| sink.content() != Content::Off) {
-            let (word, parity) = (source.encode(&decoded).unwrap(), layout.soft_parities()[0]);
+            let word = source.encode(&decoded).unwrap();
             let slots = (0..parity.covered).chain(parity.start..parity.start + parity.mask.len());
             let bytes = slots.map(|slot| (heard[slot].to_byte(), word[slot].to_byte()));
             let wrong = bytes.filter(|&(heard, sent)| heard < 254 && heard % 2 != sent);

@@ -66,7 +66,7 @@ pub fn print_table(images: &Path) -> Result<()> {
                 [input, expected],
             )
         };
-        let (usual, worst) = (measure(20, SNR)?, measure(1, SNR - 6.0)?);
+        let (usual, worst) = (measure(20, SNR)?, measure(3, SNR - 9.0)?);
         let (block, rate, ram) = (
             code.block(),
             code.rate(),

@@ -40,12 +40,14 @@ impl Letters {
 
     /// The number of bytes before the first that is no letter.
     pub(super) fn count_valid(self, bytes: &[u8]) -> usize {
+        if self.is_soft {
+            return bytes.len();
+        }
         let is_valid = |&&byte: &&u8| {
             u32::from(byte) <= self.alphabet.q() || self.erasure == Some(Slot::from_byte(byte))
         };
         match self.alphabet.check(bytes) {
             Ok(()) => bytes.len(),
-            Err(_) if self.is_soft => bytes.len(),
             Err(_) => bytes.iter().take_while(is_valid).count(),
         }
     }

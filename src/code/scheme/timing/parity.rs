@@ -96,10 +96,13 @@ pub(super) fn runs(spec: &Spec, budget: usize) -> Result<Draft, KeyedError> {
         _ => Ok(()),
     };
     // A file may ask for graphs that take long to grow, and could never fit.
-    spec.soft().map(|_| check_room(strengths)).transpose()?;
+    if spec.soft().is_some() {
+        check_room(strengths)?;
+    }
     let mut runs = protect::runs(&mut designer, spec, &covers, strengths).at(Key::Corrects)?;
-    check_room(&Run::lengths(&runs))?;
-    let lengths = with_answer(spec, &Run::lengths(&runs));
+    let lengths = Run::lengths(&runs);
+    check_room(&lengths)?;
+    let lengths = with_answer(spec, &lengths);
     let starts = turns::starts(spec.medium, &lengths, slots).into_iter();
     let mut starts = starts.map(|start| spec.block - slots + start);
     for (run, start) in runs.iter_mut().zip(&mut starts) {
